@@ -1,0 +1,14 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import typescript from "typescript-eslint";
+
+export default defineConfig(
+  { ignores: ["dist", "**/*.generated.*"] },
+  js.configs.recommended,
+  typescript.configs.strict,
+  { files: ["**/*.mjs"], rules: { "no-undef": "off" } },
+  {
+    files: ["server/src/**/*.ts", "client/src/**/*.ts"],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+);
