@@ -6,9 +6,10 @@ export default defineConfig(
   { ignores: ["dist", "**/*.generated.*"] },
   js.configs.recommended,
   typescript.configs.strict,
-  { files: ["**/*.mjs"], rules: { "no-undef": "off" } },
+  { files: ["**/*.{mjs,cjs}"], rules: { "no-undef": "off" } },
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {
-    files: ["server/src/**/*.ts", "client/src/**/*.ts"],
+    files: ["server/src/**/*.ts", "client/**/*.ts"],
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
 );

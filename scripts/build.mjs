@@ -1,7 +1,15 @@
+// Builds dist/. With --quick it leaves out the code caches, which only shorten start-up.
 import { build } from "esbuild";
-import { cpSync, existsSync, mkdirSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
 
-const entries = { cli: "server/src/cli/main.ts", worker: "server/src/verify/worker.ts" };
+const programs = {
+  cli: "server/src/cli/main.ts",
+  worker: "server/src/verify/worker.ts",
+  checker: "server/src/host/checker-main.ts",
+  server: "server/src/lsp/main.ts",
+};
 const assets = {
   "web-tree-sitter.wasm": "node_modules/web-tree-sitter/web-tree-sitter.wasm",
   "tree-sitter-c.wasm": "node_modules/tree-sitter-c/tree-sitter-c.wasm",
@@ -10,15 +18,65 @@ const assets = {
   include: "server/include",
   library: "server/library",
 };
+const present = (entries) => Object.fromEntries(Object.entries(entries).filter(([, source]) => existsSync(source)));
+const unwritten = {
+  name: "unwritten",
+  setup(bundler) {
+    const filter = /(\/lower\/compile|\/verify\/(verify|wp)|\/c\/decode|^\.\/slice)$/;
+    bundler.onResolve({ filter }, ({ path, resolveDir }) =>
+      [".ts", ""].some((end) => existsSync(join(resolveDir, path + end)))
+        ? undefined
+        : { path, namespace: "unwritten" },
+    );
+    bundler.onLoad({ filter: /./, namespace: "unwritten" }, ({ path }) => ({
+      contents: `for (const name of ["compile", "verify", "weakestPrecondition", "decode"]) exports[name] = () => { throw new Error("${path} is not written yet"); };`,
+    }));
+  },
+};
+const forNode = { bundle: true, platform: "node", target: "node20", metafile: true, plugins: [unwritten] };
 
+for (const folder of ["bundles", "include", "library"]) rmSync(`dist/${folder}`, { recursive: true, force: true });
 mkdirSync("dist", { recursive: true });
-for (const [name, source] of Object.entries(assets))
-  if (existsSync(source)) cpSync(source, `dist/${name}`, { recursive: true });
-await build({
-  entryPoints: Object.fromEntries(Object.entries(entries).filter(([, source]) => existsSync(source))),
-  alias: { "web-tree-sitter": "./node_modules/web-tree-sitter/web-tree-sitter.cjs" },
-  outdir: "dist",
-  bundle: true,
-  platform: "node",
-  target: "node20",
-});
+for (const [name, source] of Object.entries(present(assets))) cpSync(source, `dist/${name}`, { recursive: true });
+for (const name of Object.keys(programs)) cpSync("scripts/launcher.cjs", `dist/${name}.js`);
+chmodSync("dist/cli.js", 0o755);
+
+await Promise.all([
+  build({
+    ...forNode,
+    entryPoints: present(programs),
+    outdir: "dist/bundles",
+    alias: { "web-tree-sitter": "./node_modules/web-tree-sitter/web-tree-sitter.cjs" },
+    // The launcher runs a bundle as a script, which has `require` but no `import()`.
+    supported: { "dynamic-import": false },
+    banner: { js: "(function (exports, require, module, __filename, __dirname) {" },
+    footer: { js: "})" },
+  }),
+  build({
+    ...forNode,
+    entryPoints: present({ extension: "client/src/extension.ts" }),
+    outdir: "dist",
+    external: ["vscode"],
+  }),
+  build({
+    entryPoints: present({ view: "client/view/main.ts" }),
+    outdir: "dist",
+    bundle: true,
+    minify: true,
+    target: "es2022",
+  }),
+]);
+
+if (!process.argv.includes("--quick")) {
+  const check = [
+    "--require",
+    "./scripts/record-cache.cjs",
+    "dist/cli.js",
+    "check",
+    "scripts/warm-up.c",
+    "--timeout",
+    "3",
+  ];
+  spawnSync(process.execPath, check, { stdio: "ignore", timeout: 10_000 });
+  for (const name of readdirSync("dist/bundles")) if (name.endsWith(".part")) rmSync(`dist/bundles/${name}`);
+}

@@ -1,0 +1,21 @@
+import { type Outcome, refusal } from "../report/outcome";
+import type { VerifyHooks } from "../verify/options";
+import { verify } from "../verify/verify";
+import type { Job } from "./job";
+import { complaintOf, load } from "./load";
+
+/** Checks a program in this process. */
+export async function check(job: Job, hooks?: VerifyHooks): Promise<Outcome> {
+  const started = performance.now();
+  const { paths } = job;
+  try {
+    const compilation = await load(job);
+    const { errors, warnings, sources } = compilation;
+    if (errors.length > 0) return { ...refusal(paths), errors, warnings, sources };
+    const timeoutSeconds = Math.max(0, job.verify.timeoutSeconds - (performance.now() - started) / 1000);
+    const report = await verify(compilation, { ...job.verify, timeoutSeconds }, hooks);
+    return { ...report, paths, errors, warnings: [...warnings, ...report.warnings], sources };
+  } catch (error) {
+    return refusal(paths, complaintOf(error, paths));
+  }
+}

@@ -1,0 +1,24 @@
+/** The process that `Checker` starts. It stays warm between jobs, and ends with its parent. */
+import { check } from "./check";
+import type { Order, Reply } from "./messages";
+import { precondition } from "./precondition";
+
+let running: AbortController | undefined;
+
+function reply(message: Reply): void {
+  if (process.connected) process.send?.(message);
+}
+
+async function obey(order: Order): Promise<void> {
+  if (order.kind === "stop") return running?.abort();
+  running = new AbortController();
+  const product = await (order.kind === "wp"
+    ? precondition(order.job)
+    : check(order.job, { signal: running.signal, onProgress: (progress) => reply({ kind: "progress", progress }) }));
+  reply({ kind: "done", product });
+}
+
+process.on("message", (order: Order) => void obey(order));
+process.on("disconnect", () => process.exit());
+process.on("SIGTERM", () => process.exit());
+if (!process.connected) process.exit();

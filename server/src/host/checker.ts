@@ -1,0 +1,116 @@
+import { type ChildProcess, fork } from "node:child_process";
+import { assetPath } from "../model/assets";
+import { type Outcome, refusal, startOf } from "../report/outcome";
+import type { VerifyHooks } from "../verify/options";
+import type { Job } from "./job";
+import type { Answer, Order, Products, Reply } from "./messages";
+
+/** How long a process may take to answer once it is told to stop, or its time is up, before it is killed. */
+const PATIENCE_MILLISECONDS = 700;
+
+type Ending<Product> = { readonly product: Product } | { readonly failure: string; readonly crashed?: boolean };
+
+/** Runs jobs, one at a time, in a process that it can kill. It starts another when that one has ended. */
+export class Checker {
+  private child: ChildProcess | undefined;
+  private queue: Promise<unknown> = Promise.resolve();
+  private disposed = false;
+
+  /** Starts the process now, so that the first job need not wait for it. */
+  start(): ChildProcess {
+    if (this.child) return this.child;
+    const child = fork(assetPath("checker.js"), {
+      serialization: "advanced",
+      execArgv: [],
+      // Standard output may be the language server's channel.
+      stdio: ["ignore", "ignore", "inherit", "ipc"],
+    });
+    const forget = (): void => {
+      if (this.child === child) this.child = undefined;
+    };
+    return (this.child = child.on("exit", forget).on("error", forget));
+  }
+
+  async check(job: Job, hooks: VerifyHooks = {}): Promise<Outcome> {
+    let settled: Outcome["results"] = [];
+    const ending = await this.enqueue("check", job, {
+      signal: hooks.signal,
+      onProgress(progress) {
+        settled = progress.settled;
+        hooks.onProgress?.(progress);
+      },
+    });
+    if ("product" in ending) return ending.product;
+    const span = startOf(job.paths[0] ?? "");
+    return { ...refusal(job.paths, { span, message: ending.failure, internal: true }), results: settled };
+  }
+
+  async precondition(job: Job, signal?: AbortSignal): Promise<Answer> {
+    const ending = await this.enqueue("wp", job, { signal });
+    return "product" in ending ? ending.product : { problem: ending.failure };
+  }
+
+  dispose(): void {
+    this.disposed = true;
+    if (this.child?.connected) this.child.disconnect();
+    this.child?.kill();
+  }
+
+  private enqueue<Kind extends keyof Products>(
+    kind: Kind,
+    job: Job,
+    hooks: VerifyHooks,
+  ): Promise<Ending<Products[Kind]>> {
+    const ending = this.queue.then(async () => {
+      const started = performance.now();
+      const first = await this.attempt(kind, job, hooks);
+      if ("product" in first || !first.crashed) return first;
+      const timeoutSeconds = Math.max(0, job.verify.timeoutSeconds - (performance.now() - started) / 1000);
+      return this.attempt(kind, { ...job, verify: { ...job.verify, timeoutSeconds } }, hooks);
+    });
+    this.queue = ending;
+    return ending;
+  }
+
+  private attempt<Kind extends keyof Products>(
+    kind: Kind,
+    job: Job,
+    hooks: VerifyHooks,
+  ): Promise<Ending<Products[Kind]>> {
+    const { signal, onProgress } = hooks;
+    const stopped = "The check was stopped.";
+    if (signal?.aborted || this.disposed) return Promise.resolve({ failure: stopped });
+    const child = this.start();
+    return new Promise((resolve) => {
+      const timers: NodeJS.Timeout[] = [];
+      const finish = (ending: Ending<Products[Kind]>): void => {
+        timers.forEach(clearTimeout);
+        signal?.removeEventListener("abort", stop);
+        child.off("message", receive).off("exit", crash).off("error", crash);
+        if ("failure" in ending) {
+          child.kill("SIGKILL");
+          if (this.child === child) this.child = undefined;
+        }
+        resolve(ending);
+      };
+      const send = (order: Order): void => void child.send(order, (error) => error && child.kill("SIGKILL"));
+      const giveUpAfter = (milliseconds: number, failure: string): void =>
+        void timers.push(setTimeout(() => finish({ failure }), milliseconds + PATIENCE_MILLISECONDS));
+      const stop = (): void => {
+        send({ kind: "stop" });
+        giveUpAfter(0, stopped);
+      };
+      const receive = (reply: Reply): void =>
+        reply.kind === "done" ? finish({ product: reply.product as Products[Kind] }) : onProgress?.(reply.progress);
+      const crash = (): void =>
+        finish({
+          failure: "The checker's process ended before it had an answer. It may have run out of memory.",
+          crashed: true,
+        });
+      child.on("message", receive).on("exit", crash).on("error", crash);
+      signal?.addEventListener("abort", stop);
+      giveUpAfter(job.verify.timeoutSeconds * 1000, "The time ran out before there was an answer. Allow more time.");
+      send({ kind, job });
+    });
+  }
+}
