@@ -1,0 +1,35 @@
+import { createRequire } from "node:module";
+import { assetPath } from "../model/assets";
+import type { Backend } from "./solver";
+
+interface Z3Module {
+  readonly HEAPU8: Uint8Array;
+  _malloc(size: number): number;
+  _free(pointer: number): void;
+  _Z3_mk_config(): number;
+  _Z3_mk_context(config: number): number;
+  _set_noop_error_handler(context: number): void;
+  _Z3_eval_smtlib2_string(context: number, text: number): number;
+  UTF8ToString(pointer: number): string;
+}
+
+/**
+ * The WebAssembly Z3 of `z3-solver`, called synchronously. The text goes on its heap: the package's own
+ * wrappers put it on the stack, which large queries overflow.
+ */
+export async function loadWasmZ3(): Promise<Backend> {
+  const path = assetPath("z3-built.js");
+  const start = createRequire(path)(path) as (options: object) => Promise<Z3Module>;
+  const silent = (): void => undefined;
+  const z3 = await start({ print: silent, printErr: silent });
+  const context = z3._Z3_mk_context(z3._Z3_mk_config());
+  z3._set_noop_error_handler(context);
+  return (commands) => {
+    const bytes = Buffer.from(`${commands}\0`);
+    const text = z3._malloc(bytes.length);
+    z3.HEAPU8.set(bytes, text);
+    const output = z3.UTF8ToString(z3._Z3_eval_smtlib2_string(context, text));
+    z3._free(text);
+    return output;
+  };
+}
