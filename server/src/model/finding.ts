@@ -12,6 +12,8 @@ export type Choice = bigint | number | readonly bigint[];
 export interface WitnessEvent {
   readonly thread: number;
   readonly instruction: InstructionId;
+  /** If given, only executions inside exactly these calls count. */
+  readonly calls?: readonly InstructionId[];
   readonly value?: Choice;
 }
 
@@ -33,7 +35,7 @@ export interface Witness {
 
 /** What an engine has learnt of a property. It may report again when it knows more. */
 export type Finding = { readonly property: PropertyId } & (
-  | { readonly outcome: "proved"; readonly assumptions?: readonly string[] }
+  | { readonly outcome: "proved"; readonly assumptions?: readonly string[]; readonly restsOn?: readonly PropertyId[] }
   | { readonly outcome: "bounded"; readonly bounds: readonly string[] }
   | { readonly outcome: "witness"; readonly witness: Witness }
   /** `unmodelled` says that a run reaches something that Heddle cannot follow, so `bounded` would mislead. */

@@ -154,6 +154,8 @@ export type Instruction = Operation & {
   readonly focus?: Span;
   /** Part of a ghost statement: never a scheduling point, never part of a race. */
   readonly ghost?: boolean;
+  /** In flat programs: the `call` instructions that it is inlined into, outermost first. */
+  readonly calls?: readonly InstructionId[];
   /** In flat programs: the clauses of the calls that this instruction is inside. */
   readonly clauses?: readonly StepClause[];
 };
