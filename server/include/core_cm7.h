@@ -1,0 +1,1 @@
+#include <cmsis_compiler.h>
