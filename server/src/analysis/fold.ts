@@ -118,7 +118,9 @@ export function foldNode(node: Expression): Expression {
       const { operator, left, right } = node;
       if (left.kind !== "constant" || right.kind !== "constant" || left.type.kind !== "int") return node;
       const exact = exactResult(operator === "%" ? "/" : operator, left.value, right.value, left.type);
-      return exact === undefined ? node : truthValue(lowest(left.type) <= exact && exact <= highest(left.type), node.type);
+      return exact === undefined
+        ? node
+        : truthValue(lowest(left.type) <= exact && exact <= highest(left.type), node.type);
     }
     case "compare": {
       const known = compareFixed(node.operator, node.left, node.right);
@@ -148,7 +150,8 @@ export function foldNode(node: Expression): Expression {
     case "offset": {
       const { base, index, scale } = node;
       if (index.kind !== "constant") return node;
-      const before = base.kind === "offset" && base.index.kind === "constant" ? base.index.value * BigInt(base.scale) : undefined;
+      const before =
+        base.kind === "offset" && base.index.kind === "constant" ? base.index.value * BigInt(base.scale) : undefined;
       const bytes = index.value * BigInt(scale) + (before ?? 0n);
       const start = base.kind === "offset" && before !== undefined ? base.base : base;
       if (bytes !== wrap(bytes, LONG)) return node;
@@ -163,7 +166,8 @@ export function foldNode(node: Expression): Expression {
 export function fold(node: Expression, known?: (part: Expression) => Expression | undefined): Expression {
   if (node.kind === "constant") return node;
   // Under `at`, locals have the values that they had at the label.
-  const inner: typeof known = node.kind === "at" ? (part) => (part.kind === "local" ? undefined : known?.(part)) : known;
+  const inner: typeof known =
+    node.kind === "at" ? (part) => (part.kind === "local" ? undefined : known?.(part)) : known;
   const folded = foldNode(mapOperands(node, (operand) => fold(operand, inner)));
   return node.kind === "local" || node.kind === "read" ? (known?.(folded) ?? folded) : folded;
 }

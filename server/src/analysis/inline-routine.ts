@@ -92,7 +92,17 @@ class Inliner {
     const { code, clauses } = at(this.linker.program.functions, id);
     const [facts, anchors] = [this.linker.facts(id), this.anchorCount];
     this.anchorCount += code.length;
-    const frame: Frame = { function: id, facts, caller, calls, locals, anchors, regions, objects: new Map(), labels: new Map() };
+    const frame: Frame = {
+      function: id,
+      facts,
+      caller,
+      calls,
+      locals,
+      anchors,
+      regions,
+      objects: new Map(),
+      labels: new Map(),
+    };
     const own = clauses.map((clause) => ({ ...clause, formula: this.rename(clause.formula, frame) }));
     frame.clauses = own.length > 0 ? [...(caller?.clauses ?? []), ...own] : caller?.clauses;
     return frame;
@@ -117,7 +127,11 @@ class Inliner {
     if (node.kind === "address") return { ...node, object: this.object(node.object, frame) };
     if (node.kind === "at" && node.label !== undefined) return { ...node, label: this.label(node.label, frame) };
     if (node.kind !== "during") return node.kind === "convert" || node.kind === "offset" ? foldNode(node) : node;
-    return { ...node, from: this.label(node.from, frame), to: node.to === undefined ? undefined : this.label(node.to, frame) };
+    return {
+      ...node,
+      from: this.label(node.from, frame),
+      to: node.to === undefined ? undefined : this.label(node.to, frame),
+    };
   }
 
   private copy(original: Instruction, frame: Frame): Instruction {
@@ -192,7 +206,8 @@ class Inliner {
       return parameter;
     });
     for (const variable of facts.zeroed.map((index) => at(locals, index)))
-      if (variable.kind === "local") this.emit(node, { kind: "assign", target: variable.index, value: zero(variable.type) });
+      if (variable.kind === "local")
+        this.emit(node, { kind: "assign", target: variable.index, value: zero(variable.type) });
     this.body(this.frame(id, locals, [...caller.calls, node.id], regions, caller), continuation, node.ghost);
   }
 
@@ -285,7 +300,8 @@ class Inliner {
         this.dispose(origin, up);
         abandoned.push(...at(functions, up.function).code);
       }
-      for (const node of abandoned) if (node.kind === "enter") this.emit(start, { kind: "leave", property: node.property });
+      for (const node of abandoned)
+        if (node.kind === "enter") this.emit(start, { kind: "leave", property: node.property });
       this.emit(start, { kind: "atomicEnd" });
       this.emit(start, { kind: "jump", to: start.escape });
     });
@@ -296,7 +312,8 @@ class Inliner {
 export function inlineRoutine(linker: Linker, entry: FunctionId, known: readonly (Expression | undefined)[]): Routine {
   const { functions } = linker.program;
   let inliner = new Inliner(linker, at(RECURSION_DEPTHS, 0), entry, known);
-  for (const depth of RECURSION_DEPTHS.slice(1)) if (inliner.overBudget()) inliner = new Inliner(linker, depth, entry, known);
+  for (const depth of RECURSION_DEPTHS.slice(1))
+    if (inliner.overBudget()) inliner = new Inliner(linker, depth, entry, known);
   const body = at(functions, entry);
   const started = body.library ? known.find((operand) => operand?.kind === "function") : undefined;
   const { name, span } = started?.kind === "function" ? at(functions, started.function) : body;

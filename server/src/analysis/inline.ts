@@ -68,12 +68,26 @@ export function inlineCalls(program: Program, contracts: boolean): FlatProgram {
 
   const relabel = (formula: Expression): Expression =>
     substitute(formula, (part) =>
-      part.kind === "standsAt" ? or(...(labelCopies.get(part.label) ?? []).map((label) => ({ ...part, label }))) : undefined,
+      part.kind === "standsAt"
+        ? or(...(labelCopies.get(part.label) ?? []).map((label) => ({ ...part, label })))
+        : undefined,
     );
   const { pointerSize, properties, builtin, logic, invariants, finals, environment } = program;
   const { timeBound, goals, assumptions, bounds } = program;
   return {
-    ...{ pointerSize, properties, builtin, logic, invariants, finals, environment, timeBound, goals, assumptions, bounds },
+    ...{
+      pointerSize,
+      properties,
+      builtin,
+      logic,
+      invariants,
+      finals,
+      environment,
+      timeBound,
+      goals,
+      assumptions,
+      bounds,
+    },
     objects,
     setup,
     threads,

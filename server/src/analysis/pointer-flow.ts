@@ -50,7 +50,8 @@ export class PointerFlow {
     for (const formula of claimFormulas(program)) this.evaluate(formula);
     if ("monitors" in program)
       program.monitors.forEach(({ first, next }, index) => {
-        for (const value of [first, next]) this.graph.flow(value && this.evaluate(value), lazily(this.named, `m${index}`));
+        for (const value of [first, next])
+          this.graph.flow(value && this.evaluate(value), lazily(this.named, `m${index}`));
       });
     for (const entry of [program.setup, ...program.threads.map((thread) => thread.function)]) this.instance(entry);
     this.solve();
