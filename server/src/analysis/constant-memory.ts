@@ -19,7 +19,8 @@ export function constantMemory(flat: FlatProgram): ConstantMemory {
     const read = at(footprints([{ ...place, stride: 0 }], size), 0);
     if (at(written, place.object).some((write) => intersect(write, read))) return undefined;
     const [first, ...others] = initial.filter(
-      ({ offset, value }) => offset < place.offset + size && place.offset < offset + sizeOf(value.type, flat.pointerSize),
+      ({ offset, value }) =>
+        offset < place.offset + size && place.offset < offset + sizeOf(value.type, flat.pointerSize),
     );
     if (!first) return zero(type);
     const value = fold(first.value);

@@ -44,7 +44,11 @@ function forget(facts: Facts<Expression>, stale: (part: Expression) => boolean):
   for (const [local, value] of facts) if (value.kind !== "constant" && contains(value, stale)) facts.delete(local);
 }
 
-function constantDomain(flat: FlatProgram, locals: readonly Pick<Expression, "type">[], memory?: ConstantMemory): Domain<Expression> {
+function constantDomain(
+  flat: FlatProgram,
+  locals: readonly Pick<Expression, "type">[],
+  memory?: ConstantMemory,
+): Domain<Expression> {
   const simplify = (original: Instruction, facts: Facts<Expression>): Instruction => {
     const known = (part: Expression): Expression | undefined =>
       part.kind === "local" ? facts.get(part.index) : part.kind === "read" ? memory?.(part) : undefined;
@@ -92,7 +96,8 @@ function commonArguments(flat: FlatProgram): Facts<Expression>[] {
     common.set(node.function, known);
     for (const [index, value] of known) {
       const [given, parameter] = [node.operands[index], locals[index]];
-      if (!portable(value) || !parameter || !sameType(value.type, parameter.type) || keyOf(value) !== keyOf(given)) known.delete(index);
+      if (!portable(value) || !parameter || !sameType(value.type, parameter.type) || keyOf(value) !== keyOf(given))
+        known.delete(index);
     }
   }
   for (const entry of [flat.setup, ...flat.threads.map((thread) => thread.function)]) common.delete(entry);

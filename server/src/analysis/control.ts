@@ -29,7 +29,8 @@ export function controlOf(code: Code): Control {
   graph.forEach((next, branch) => {
     if (next.length < 2) return;
     for (const first of next)
-      for (let index = first; index !== postDominator[branch]; index = at(postDominator, index)) at(deciders, index).push(branch);
+      for (let index = first; index !== postDominator[branch]; index = at(postDominator, index))
+        at(deciders, index).push(branch);
   });
   return { postDominator, deciders, endless };
 }

@@ -62,13 +62,17 @@ export function runForward<Value>(
     return kept;
   };
   const arrive = (index: number, facts: Facts<Value>): void => {
-    const known = entries.get(index);
+    // With one way in there is nothing to join, and what an earlier round found is out of date.
+    const known = index === 0 || at(sources, index).length > 1 ? entries.get(index) : undefined;
     const count = joins.get(index);
     let changed = !known;
     if (!known) entries.set(index, onlyLive(facts, index));
     for (const [local, value] of known ?? []) {
       const other = facts.get(local);
-      const joined = other === undefined ? undefined : domain.join(value, other, at(locals, local).type, (count ?? 0) >= EXACT_JOINS);
+      const joined =
+        other === undefined
+          ? undefined
+          : domain.join(value, other, at(locals, local).type, (count ?? 0) >= EXACT_JOINS);
       if (joined === value) continue;
       changed = true;
       if (joined === undefined) known?.delete(local);
@@ -122,7 +126,11 @@ export function hasGoal(flat: FlatProgram, kinds: readonly Kind[]): boolean {
  * The routine with the replacements of `runForward`, and decided branches as jumps. Only a loop with a way out
  * counts as spinning, so where waiting matters, one that loses every exit keeps branches that are never taken.
  */
-export function rewritten(flat: FlatProgram, routine: Routine, replaced: (readonly Instruction[] | undefined)[]): Routine {
+export function rewritten(
+  flat: FlatProgram,
+  routine: Routine,
+  replaced: (readonly Instruction[] | undefined)[],
+): Routine {
   const { code } = routine;
   const decided = (index: number): boolean | undefined => decision(replaced[index]?.at(-1));
   const keptBranches = new Set<number>();
@@ -130,7 +138,9 @@ export function rewritten(flat: FlatProgram, routine: Routine, replaced: (readon
     for (const { body, exits } of loopsOf(code)) {
       const canLeave = exits.some((index) => {
         const [node, truth] = [at(code, index), decided(index)];
-        return replaced[index] && node.kind === "branch" && (truth === undefined || !body.has(truth ? node.yes : node.no));
+        return (
+          replaced[index] && node.kind === "branch" && (truth === undefined || !body.has(truth ? node.yes : node.no))
+        );
       });
       if (exits.length > 0 && !canLeave) for (const index of body) keptBranches.add(index);
     }

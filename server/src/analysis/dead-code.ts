@@ -40,11 +40,15 @@ function withoutUnusedLocals(routine: Routine): Routine {
 
 /** Removes assignments that nothing uses, locals that nothing names, and routines that nothing starts. */
 export function removeDeadCode(flat: FlatProgram): FlatProgram {
-  const spawns = flat.routines.map(({ code }) => code.flatMap((node) => (node.kind === "spawn" ? [node.function] : [])));
+  const spawns = flat.routines.map(({ code }) =>
+    code.flatMap((node) => (node.kind === "spawn" ? [node.function] : [])),
+  );
   const kept = [...reach(spawns, [flat.setup, ...flat.threads.map((thread) => thread.function)])];
   const routines = kept.map((id) => {
     const routine = withoutUnusedLocals(withoutDeadAssignments(at(flat.routines, id)));
-    const code = routine.code.map((node) => (node.kind === "spawn" ? { ...node, function: kept.indexOf(node.function) } : node));
+    const code = routine.code.map((node) =>
+      node.kind === "spawn" ? { ...node, function: kept.indexOf(node.function) } : node,
+    );
     return { ...routine, code };
   });
   const threads = flat.threads.map((thread) => ({ ...thread, function: kept.indexOf(thread.function) }));

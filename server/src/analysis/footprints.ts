@@ -29,7 +29,8 @@ export interface Effect {
 }
 
 export function intersect(left: Footprint, right: Footprint): boolean {
-  if (left.object !== right.object || left.low >= right.high + right.size || right.low >= left.high + left.size) return false;
+  if (left.object !== right.object || left.low >= right.high + right.size || right.low >= left.high + left.size)
+    return false;
   return overlap(left, left.size, right, right.size);
 }
 
@@ -44,12 +45,19 @@ export function effectsOf(node: Instruction, routine: Routine, pointerSize: numb
     case "load":
     case "store": {
       const { type } = node.kind === "load" ? at(routine.locals, node.target) : node.value;
-      return [{ address: node.address, atomic: node.atomic, size: sizeOf(type, pointerSize), writes: node.kind === "store" }];
+      return [
+        { address: node.address, atomic: node.atomic, size: sizeOf(type, pointerSize), writes: node.kind === "store" },
+      ];
     }
     case "touch":
       return [node];
     case "copy":
-      return [node.to, node.from].map(({ address, atomic }, index) => ({ address, atomic, size: known(node.size), writes: index === 0 }));
+      return [node.to, node.from].map(({ address, atomic }, index) => ({
+        address,
+        atomic,
+        size: known(node.size),
+        writes: index === 0,
+      }));
     case "fill":
     case "scramble":
       return [{ address: node.address, atomic: node.atomic, size: known(node.size), writes: true }];
@@ -72,7 +80,8 @@ export function writtenBytes(flat: FlatProgram, flow: PointerFlow): Footprint[][
     for (const node of routine.code)
       for (const { address, size, writes } of effectsOf(node, routine, flat.pointerSize))
         if (writes)
-          for (const print of footprints(flow.places(address, id), size)) at(written, print.object).set(footprintKey(print), print);
+          for (const print of footprints(flow.places(address, id), size))
+            at(written, print.object).set(footprintKey(print), print);
   });
   return written.map((prints) => [...prints.values()]);
 }

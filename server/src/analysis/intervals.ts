@@ -13,14 +13,22 @@ function assigned(node: Instruction, ranges: Ranges): Range | undefined {
   return node.kind === "havoc" && node.values?.length ? spanning(...node.values) : undefined;
 }
 
-function intervalDomain(flat: FlatProgram, observe?: (node: Instruction, index: number, ranges: Ranges) => void): Domain<Range> {
+function intervalDomain(
+  flat: FlatProgram,
+  observe?: (node: Instruction, index: number, ranges: Ranges) => void,
+): Domain<Range> {
   return {
     zero: (type) => (type.kind === "int" ? exactly(0n) : undefined),
     join(known, other, type, widen) {
       if (within(other, known)) return known;
       if (!widen) return spanning(known.low, known.high, other.low, other.high);
       const all = typeRange(type);
-      return all && { low: other.low < known.low ? all.low : known.low, high: other.high > known.high ? all.high : known.high };
+      return (
+        all && {
+          low: other.low < known.low ? all.low : known.low,
+          high: other.high > known.high ? all.high : known.high,
+        }
+      );
     },
     learn,
     step(node, ranges, index) {
@@ -60,7 +68,10 @@ export function extentsOf(flat: FlatProgram, routine: Routine): Map<number, Exte
   const extents = new Map<number, Extent | undefined>();
   runForward(
     routine,
-    intervalDomain(flat, (node, index, ranges) => "address" in node && extents.set(index, extentOf(node.address, ranges))),
+    intervalDomain(
+      flat,
+      (node, index, ranges) => "address" in node && extents.set(index, extentOf(node.address, ranges)),
+    ),
   );
   return extents;
 }

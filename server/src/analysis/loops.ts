@@ -66,6 +66,10 @@ export function isCounted(code: Code, graph: Graph, loop: Loop): boolean {
     const small = right.kind === "constant" && right.value < 1n << BigInt(left.type.bits - 2);
     const rises = operator === "<" || (operator === "<=" && small);
     const falls = operator === ">" || (operator === ">=" && small && right.value >= (left.type.signed ? -1n : 1n));
-    return (rises || falls) && stepOf(code, graph, loop, left.index) === (rises ? 1n : -1n) && inEveryRound(graph, loop, index);
+    return (
+      (rises || falls) &&
+      stepOf(code, graph, loop, left.index) === (rises ? 1n : -1n) &&
+      inEveryRound(graph, loop, index)
+    );
   });
 }

@@ -51,7 +51,11 @@ class Follower {
     if (node.kind === "not" || node.kind === "and" || node.kind === "or")
       return operandsOf(node).reduce((seen, operand) => both(seen, this.sight(operand, true)), NOTHING);
     if (node.kind === "compare" || node.kind === "arithmetic") {
-      const other = this.isValue(node.left) ? node.right : node.kind === "compare" && this.isValue(node.right) ? node.left : undefined;
+      const other = this.isValue(node.left)
+        ? node.right
+        : node.kind === "compare" && this.isValue(node.right)
+          ? node.left
+          : undefined;
       const bound = other && rangeOf(other, new Map());
       if (bound && bound.low === bound.high) {
         if (node.kind === "compare") return this.split(bound.low, bound.low + 1n);
@@ -59,8 +63,10 @@ class Follower {
         if (node.operator === "&" && bound.low >= 0n) return { modulus: 2 ** bound.low.toString(2).length };
       }
     }
-    if (node.kind === "convert" && node.type.kind === "int" && this.isValue(node.operand)) return { modulus: 2 ** node.type.bits };
-    if (node.kind === "at") return localsIn([node]).some((local) => this.holders.includes(local)) ? EVERYTHING : NOTHING;
+    if (node.kind === "convert" && node.type.kind === "int" && this.isValue(node.operand))
+      return { modulus: 2 ** node.type.bits };
+    if (node.kind === "at")
+      return localsIn([node]).some((local) => this.holders.includes(local)) ? EVERYTHING : NOTHING;
     return operandsOf(node).reduce((seen, operand) => both(seen, this.sight(operand)), NOTHING);
   }
 
@@ -94,7 +100,12 @@ class Narrower {
       const count = Math.min(sight.modulus, Number(range.high - range.low) + 1);
       if (values.length + count > MOST_VALUES) return undefined;
       // Values near zero make the plainest traces.
-      const first = range.high < 0n ? range.high - BigInt(count - 1) : within(exactly(0n), range) && range.high >= count ? 0n : range.low;
+      const first =
+        range.high < 0n
+          ? range.high - BigInt(count - 1)
+          : within(exactly(0n), range) && range.high >= count
+            ? 0n
+            : range.low;
       for (let step = 0; step < count; step++) values.push(first + BigInt(step));
     }
     return values.sort((left, right) => Number(left * left - right * right));

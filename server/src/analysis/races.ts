@@ -17,7 +17,7 @@ interface Group {
 
 /** For each routine, whether two threads may run it. */
 export function runsMany(flat: FlatProgram): boolean[] {
-  const starts = flat.routines.map((_, id) => (id === flat.setup ? 1 : 0));
+  const starts = flat.routines.map((_, id): number => (id === flat.setup ? 1 : 0));
   const add = (id: number, count: number): number => (starts[id] = at(starts, id) + count);
   for (const { function: id, count } of flat.threads) add(id, count === "any" ? 2 : count);
   const children = flat.routines.map(({ code }) => {
@@ -28,7 +28,10 @@ export function runsMany(flat: FlatProgram): boolean[] {
       return [node.function];
     });
   });
-  const many = reach(children, [...starts.keys()].filter((id) => at(starts, id) > 1));
+  const many = reach(
+    children,
+    [...starts.keys()].filter((id) => at(starts, id) > 1),
+  );
   return starts.map((_, id) => many.has(id));
 }
 
@@ -38,7 +41,8 @@ function inCompany(flat: FlatProgram, id: number, many: boolean): (index: number
     at(flat.routines, routine).code.flatMap((node, index) => (node.kind === "spawn" ? [index] : []));
   const declared = flat.threads.filter((thread) => !thread.environment);
   if (many) return () => true;
-  if (id === flat.setup || flat.threads.some((thread) => thread.environment && thread.function === id)) return () => false;
+  if (id === flat.setup || flat.threads.some((thread) => thread.environment && thread.function === id))
+    return () => false;
   if (declared.length > 1 || declared[0]?.function !== id || spawns(flat.setup).length > 0) return () => true;
   const afterSpawn = reach(flowGraph(at(flat.routines, id).code), spawns(id));
   return (index) => afterSpawn.has(index);

@@ -36,7 +36,9 @@ export function within(inner: Range, outer: Range): boolean {
 /** The results before they wrap. */
 export function exactRange(operator: Arithmetic, left: Range, right: Range, type: Type): Range | undefined {
   const corners = (): Range | undefined => {
-    const values = [left.low, left.high].flatMap((a) => [right.low, right.high].map((b) => exactResult(operator, a, b, type)));
+    const values = [left.low, left.high].flatMap((a) =>
+      [right.low, right.high].map((b) => exactResult(operator, a, b, type)),
+    );
     return values.every((value) => value !== undefined) ? spanning(...values) : undefined;
   };
   switch (operator) {
@@ -90,7 +92,8 @@ function ofTruth(truth: boolean | undefined): Range {
 export function rangeOf(node: Expression, ranges: Ranges): Range | undefined {
   const all = typeRange(node.type);
   if (!all && node.type.kind !== "integer") return undefined;
-  const unwrapped = (range: Range | undefined): Range | undefined => (range && (!all || within(range, all)) ? range : all);
+  const unwrapped = (range: Range | undefined): Range | undefined =>
+    range && (!all || within(range, all)) ? range : all;
   switch (node.kind) {
     case "constant":
       return exactly(node.value);
@@ -102,7 +105,8 @@ export function rangeOf(node: Expression, ranges: Ranges): Range | undefined {
     case "compare":
     case "fits": {
       const [left, right] = [rangeOf(node.left, ranges), rangeOf(node.right, ranges)];
-      if (node.kind === "arithmetic") return unwrapped(left && right && exactRange(node.operator, left, right, node.type));
+      if (node.kind === "arithmetic")
+        return unwrapped(left && right && exactRange(node.operator, left, right, node.type));
       if (node.kind === "compare") return ofTruth(left && right && compareRanges(node.operator, left, right));
       const exact = left && right && exactRange(node.operator, left, right, node.left.type);
       const room = typeRange(node.left.type);

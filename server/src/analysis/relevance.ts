@@ -99,7 +99,8 @@ class Closure {
     this.writers = flat.objects.map(() => []);
     this.lifetimes = flat.objects.map(() => []);
     for (const site of this.sites.flat(2))
-      if (site.writes) for (const footprint of site.footprints) at(this.writers, footprint.object).push({ site, footprint });
+      if (site.writes)
+        for (const footprint of site.footprints) at(this.writers, footprint.object).push({ site, footprint });
     flat.routines.forEach(({ code }, routine) =>
       code.forEach((node, index) => {
         for (const object of this.lives(node, routine)) at(this.lifetimes, object).push([routine, index]);
@@ -122,10 +123,12 @@ class Closure {
     if (flat.environment.length > 0) this.needEveryStep();
     if (hasGoal(flat, ["data-race"]))
       for (const { routine, index } of raceCandidates(flat, this.sites)) this.mark(routine, index, Need.access);
-    if (memory) for (const site of this.sites.flat(2)) if (!site.valid) this.mark(site.routine, site.index, Need.access);
+    if (memory)
+      for (const site of this.sites.flat(2)) if (!site.valid) this.mark(site.routine, site.index, Need.access);
     this.routines.forEach(({ code, control, loops, depths }, routine) => {
       code.forEach((node, index) => {
-        if (ALWAYS.has(node.kind) || (memory && node.kind === "free") || (!depths && isBracket(node))) this.mark(routine, index, Need.all);
+        if (ALWAYS.has(node.kind) || (memory && node.kind === "free") || (!depths && isBracket(node)))
+          this.mark(routine, index, Need.all);
         for (const clause of node.clauses ?? []) {
           if (clause.steps === "others" && startsMove(node, flat) !== "never") this.markPoint(routine, index);
           if (!this.first(clause)) continue;
@@ -179,8 +182,10 @@ class Closure {
   private clingsToMove(node: Instruction): boolean {
     if (startsMove(node, this.flat) === "always") return false;
     if (["label", "enter", "leave", "setMonitor"].includes(node.kind)) return true;
-    if (node.kind === "lock") return node.ceiling !== undefined || this.flat.threads.some(({ schedule }) => schedule.kind !== "free");
-    const effective = accessesOf(node).length > 0 || ["dispose", "check", "assume", "await", "cut", "halt"].includes(node.kind);
+    if (node.kind === "lock")
+      return node.ceiling !== undefined || this.flat.threads.some(({ schedule }) => schedule.kind !== "free");
+    const effective =
+      accessesOf(node).length > 0 || ["dispose", "check", "assume", "await", "cut", "halt"].includes(node.kind);
     return (node.ghost === true && effective) || expressionsOf(node).some((part) => observesOthers(part, this.flat));
   }
 
@@ -233,7 +238,8 @@ class Closure {
   private needEveryStep(): void {
     if (!this.first("steps")) return;
     this.flat.objects.forEach(({ hidden }, object) => {
-      if (isShared(this.flat, object) && !hidden) this.needBytes({ object, offset: 0, stride: 1, size: 1, low: -Infinity, high: Infinity });
+      if (isShared(this.flat, object) && !hidden)
+        this.needBytes({ object, offset: 0, stride: 1, size: 1, low: -Infinity, high: Infinity });
     });
   }
 }

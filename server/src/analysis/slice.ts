@@ -6,12 +6,21 @@ import { depthFirst, flowGraph, marks, tidy } from "./graph";
 import { Need, relevance, type RoutineSlice } from "./relevance";
 import { startsMove } from "./steps";
 
-function remainder(flat: FlatProgram, routine: Routine, { needs, control }: RoutineSlice, index: number): Instruction[] {
+function remainder(
+  flat: FlatProgram,
+  routine: Routine,
+  { needs, control }: RoutineSlice,
+  index: number,
+): Instruction[] {
   const [node, need] = [at(routine.code, index), at(needs, index)];
   if (need === Need.all || ["jump", "return", "exit"].includes(node.kind)) return [node];
   if (node.kind === "branch") {
     const to = at(control.postDominator, index);
-    return [to === routine.code.length ? { ...marks(node), kind: "return", id: SYNTHETIC } : { ...marks(node), kind: "jump", to }];
+    return [
+      to === routine.code.length
+        ? { ...marks(node), kind: "return", id: SYNTHETIC }
+        : { ...marks(node), kind: "jump", to },
+    ];
   }
   if (need === Need.point) return [{ ...marks(node), kind: "yield" }];
   if (need !== Need.access) return [];
@@ -23,13 +32,16 @@ function remainder(flat: FlatProgram, routine: Routine, { needs, control }: Rout
 /** The heads of loops that have lost their scheduling points: without a new one, they would be a single move. */
 function starvedLoops(flat: FlatProgram, slice: RoutineSlice, parts: readonly (readonly Instruction[])[]): Set<number> {
   const isPoint = (node: Instruction): boolean => startsMove(node, flat) === "always";
-  const shape = slice.code.map((_, index): Instruction => at(parts, index)[0] ?? { kind: "jump", to: index + 1, id: SYNTHETIC });
+  const shape = slice.code.map(
+    (_, index): Instruction => at(parts, index)[0] ?? { kind: "jump", to: index + 1, id: SYNTHETIC },
+  );
   const quiet = flowGraph(shape).map((next, index) => (isPoint(at(shape, index)) ? [] : next));
   const onCycle = new Set(depthFirst(quiet, quiet.keys()).backEdges.map(({ to }) => to));
   const starved = slice.loops.filter(({ head, body, counted }) => {
     if (counted || slice.glued.has(head)) return false;
     const members = [...body];
-    const lost = (index: number): boolean => startsMove(at(slice.code, index), flat) !== "never" && at(parts, index).length === 0;
+    const lost = (index: number): boolean =>
+      startsMove(at(slice.code, index), flat) !== "never" && at(parts, index).length === 0;
     const stays = members.some((index) => slice.needs[index] !== Need.nothing);
     return stays && members.some(lost) && members.some((index) => onCycle.has(index));
   });
