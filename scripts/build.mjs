@@ -22,14 +22,14 @@ const present = (entries) => Object.fromEntries(Object.entries(entries).filter((
 const unwritten = {
   name: "unwritten",
   setup(bundler) {
-    const filter = /(\/lower\/compile|\/verify\/(verify|wp)|\/c\/decode|^\.\/slice)$/;
+    const filter = /(\/lower\/compile|\/verify\/(verify|wp)|\/c\/decode|\/slice|\/engines\/\w+|\/trace\/replay|\/sharing|\/infer\/\w+|\/slice-lines|\/accesses)$/;
     bundler.onResolve({ filter }, ({ path, resolveDir }) =>
-      [".ts", ""].some((end) => existsSync(join(resolveDir, path + end)))
+      [".ts", "/index.ts"].some((end) => existsSync(join(resolveDir, path + end)))
         ? undefined
         : { path, namespace: "unwritten" },
     );
     bundler.onLoad({ filter: /./, namespace: "unwritten" }, ({ path }) => ({
-      contents: `for (const name of ["compile", "verify", "weakestPrecondition", "decode"]) exports[name] = () => { throw new Error("${path} is not written yet"); };`,
+      contents: `for (const name of ["compile", "verify", "weakestPrecondition", "decode", "explore", "bounded", "prove", "replay"]) exports[name] = () => { throw new Error("${path} is not written yet"); };`,
     }));
   },
 };
