@@ -1,0 +1,73 @@
+import { flatten } from "../analysis/flatten";
+import { addMonitors } from "../analysis/monitors";
+import type { EngineContext, Finding } from "../model/finding";
+import type { FlatProgram, Program } from "../model/program";
+import type { PropertyId } from "../model/property";
+import { Unsupported } from "../model/unsupported";
+import type { EngineName, VerifyOptions } from "./options";
+
+/** How far a goal has got. Threads share these, so that an engine sees at once what another has settled. */
+export const OPEN = 0;
+export const CLOSED = 1;
+export const REFUTED = 2;
+/** Nobody asked for it, but an engine that meets a violation should say so. */
+export const WATCHED = 3;
+
+/** One run of one engine. */
+export interface Job {
+  readonly engine: EngineName;
+  readonly program: Program;
+  readonly goals: readonly PropertyId[];
+  readonly states: Int32Array;
+  /** As `Date.now()` counts. */
+  readonly deadline: number;
+  /** Whether a call may be replaced by its contract. */
+  readonly contracts: boolean;
+  readonly options: VerifyOptions;
+}
+
+export interface JobListener {
+  found(finding: Finding): void;
+  counted(name: string, value: number): void;
+}
+
+export interface PreparedJob {
+  readonly context: EngineContext;
+  flat(goals: readonly PropertyId[]): FlatProgram;
+}
+
+/** Gives an engine its context, and turns whatever it throws into `unknown`. */
+export function runJob(job: Job, listener: JobListener, engine: (prepared: PreparedJob) => void): void {
+  const { program, options, states } = job;
+  const isOpen = (goal: PropertyId): boolean => Atomics.load(states, goal) === OPEN;
+  let latest: FlatProgram | undefined;
+  const flat = (goals: readonly PropertyId[]): FlatProgram => {
+    const proving = job.engine === "prove";
+    const inlined = flatten({ ...program, goals }, { contracts: proving && job.contracts, slicing: options.slicing });
+    latest = addMonitors(inlined, proving);
+    return latest;
+  };
+  const context: EngineContext = {
+    settings: options,
+    remaining: () => (job.goals.some(isOpen) ? Math.max(0, job.deadline - Date.now()) : 0),
+    wanted: (goal) => isOpen(goal) || (Atomics.load(states, goal) === WATCHED && job.goals.some(isOpen)),
+    count: (name, value) => listener.counted(`${job.engine}.${name}`, value),
+    report: (finding) => listener.found(latest && job.engine !== "prove" ? qualified(finding, latest) : finding),
+  };
+  try {
+    engine({ context, flat });
+  } catch (error) {
+    const known = error instanceof Unsupported;
+    const message = error instanceof Error ? error.message : String(error);
+    const reason = known ? message : `internal error in the ${job.engine} engine: ${message}`;
+    for (const property of job.goals)
+      listener.found({ property, outcome: "unknown", reason, span: known ? error.span : undefined });
+    if (process.env["HEDDLE_DEBUG"]) console.error(error);
+  }
+}
+
+/** The finding, with what the passes before the engine assumed. */
+function qualified(finding: Finding, flat: FlatProgram): Finding {
+  if (finding.outcome !== "proved") return finding;
+  return { ...finding, assumptions: [...(finding.assumptions ?? []), ...flat.assumptions] };
+}

@@ -1,0 +1,194 @@
+import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
+import { explore } from "../engines/explore";
+import type { PropertyId } from "../model/property";
+import { searchGroups, splitGroup } from "./groups";
+import { type Job, type JobListener, runJob } from "./job";
+import { Lane } from "./lane";
+import type { Ledger } from "./ledger";
+import type { EngineName, VerifyOptions } from "./options";
+
+/** Most programs are decided in this long, before any thread is started. */
+const BURST_MILLISECONDS = 120;
+const ALL_BURSTS_MILLISECONDS = 600;
+/** Where an engine has several jobs, each first gets this long, so that no hard one holds up the easy ones. */
+const FIRST_SLICE_MILLISECONDS = 1500;
+/** The second solver waits this long for a core. */
+const SECOND_SOLVER_MILLISECONDS = 1500;
+/** Engines stop this long before the budget ends, to report what they have. */
+const REPORT_MILLISECONDS = 150;
+
+/** After the last finding, its engine still sends its figures. */
+const LAST_COUNTS_MILLISECONDS = 10;
+
+const lanes: Record<EngineName, Lane> = { explore: new Lane(), bounded: new Lane(), prove: new Lane() };
+
+interface Task {
+  readonly ledger: Ledger;
+  readonly goals: readonly PropertyId[];
+}
+
+export interface Round {
+  readonly options: VerifyOptions;
+  readonly deadline: number;
+  readonly contracts: boolean;
+  readonly signal?: AbortSignal;
+  readonly statistics: Record<string, number>;
+  onFinding(): void;
+}
+
+function isOpen({ ledger, goals }: Task): boolean {
+  return goals.some((goal) => ledger.isOpen(goal));
+}
+
+function split(task: Task): Task[] {
+  const open = task.goals.filter((goal) => task.ledger.isOpen(goal));
+  const groups = splitGroup(task.ledger.program, open);
+  return task.goals.length > 1 && groups.every((goals) => goals.length < task.goals.length)
+    ? groups.map((goals) => ({ ledger: task.ledger, goals }))
+    : [];
+}
+
+/** Shares a budget among the engines. */
+class Scheduler {
+  private over = false;
+  private finish: () => void = () => undefined;
+  private readonly timers = new AbortController();
+
+  constructor(
+    private readonly ledgers: readonly Ledger[],
+    private readonly round: Round,
+  ) {}
+
+  async run(): Promise<void> {
+    const { signal, deadline } = this.round;
+    const ended = new Promise<void>((resolve) => (this.finish = resolve));
+    signal?.addEventListener("abort", () => this.finish(), { signal: this.timers.signal });
+    await Promise.race([ended, this.pause(deadline - Date.now()), this.runEngines()]);
+    this.over = true;
+    this.timers.abort();
+  }
+
+  private pause(milliseconds: number): Promise<void> {
+    const capped = Math.min(Math.max(0, milliseconds), 2 ** 31 - 1);
+    return delay(capped, undefined, { signal: this.timers.signal }).catch(() => undefined);
+  }
+
+  private left(): number {
+    return this.over || this.round.signal?.aborted ? 0 : this.round.deadline - REPORT_MILLISECONDS - Date.now();
+  }
+
+  private async runEngines(): Promise<void> {
+    const searches = this.ledgers.flatMap((ledger) =>
+      searchGroups(ledger.program, ledger.open()).map((goals) => ({ ledger, goals })),
+    );
+    let release = (): void => undefined;
+    const solverNeeded = new Promise<void>((resolve) => (release = resolve));
+    const explored = this.explore(searches, release).finally(release);
+    await solverNeeded;
+    const proofs = this.ledgers.map((ledger) => ({ ledger, goals: ledger.goals }));
+    const proving = (): Promise<void> => this.share("prove", proofs);
+    const bounding = (): Promise<void> => this.share("bounded", searches);
+    const annotated = this.ledgers.some(({ program }) => program.subject !== undefined || !startsInMain(program));
+    const first = annotated ? proving() : bounding();
+    // Contracts come first where there are any: a proof by inlining would be lost with every edit of a callee.
+    const modular = this.ledgers.some(({ program }) => program.subject !== undefined);
+    const waits = modular
+      ? [first, this.pause(this.left() / 4)]
+      : [first, explored, this.pause(Math.min(SECOND_SOLVER_MILLISECONDS, this.left() / 4))];
+    await Promise.all([explored, first, Promise.race(waits).then(annotated ? bounding : proving)]);
+  }
+
+  private async explore(tasks: readonly Task[], onHard: () => void): Promise<void> {
+    if (!this.round.options.engines.includes("explore")) return;
+    const until = Date.now() + ALL_BURSTS_MILLISECONDS;
+    const burst = async (task: Task, milliseconds: number): Promise<void> => {
+      if (!isOpen(task) || Date.now() > until || this.over) return;
+      const job = this.job("explore", task, Math.min(milliseconds, this.left() + REPORT_MILLISECONDS));
+      runJob(job, this.listener(job, task), ({ flat, context }) => explore(flat(job.goals), context));
+      if (isOpen(task)) onHard();
+      await nextTurn();
+    };
+    for (const task of tasks) await burst(task, BURST_MILLISECONDS);
+    for (const task of tasks.flatMap(split)) await burst(task, BURST_MILLISECONDS / 3);
+    onHard();
+    await this.share("explore", tasks);
+  }
+
+  /** Runs each task briefly, then those that needed longer, then the parts of those that are still open. */
+  private async share(engine: EngineName, all: readonly Task[]): Promise<void> {
+    if (!this.round.options.engines.includes(engine)) return;
+    const parts = (task: Task): Task[] => (engine === "prove" ? [] : split(task));
+    let tasks = all.filter(isOpen);
+    if (tasks.length > 1) {
+      const unfinished: Task[] = [];
+      for (const task of tasks) {
+        const slice = Math.min(FIRST_SLICE_MILLISECONDS * (engine === "prove" ? 3 : 1), this.left() / 2);
+        if (await this.attempt(engine, task, slice)) unfinished.push(task);
+      }
+      tasks = unfinished;
+    }
+    await this.divide(engine, tasks, () => (all.some((task) => parts(task).length > 0) ? 0.7 : 1));
+    await this.divide(engine, all.flatMap(parts), () => 1);
+  }
+
+  private async divide(engine: EngineName, tasks: readonly Task[], portion: () => number): Promise<void> {
+    for (const [index, task] of tasks.entries()) {
+      const waiting = tasks.slice(index).filter(isOpen).length;
+      if (isOpen(task)) await this.attempt(engine, task, (portion() * this.left()) / waiting);
+    }
+  }
+
+  /** Whether more time might have helped. */
+  private async attempt(engine: EngineName, task: Task, milliseconds: number): Promise<boolean> {
+    if (!isOpen(task) || milliseconds <= 0) return false;
+    const job = this.job(engine, task, milliseconds);
+    await lanes[engine].run(job, this.listener(job, task), () => !this.over && isOpen(task));
+    return Date.now() > job.deadline - milliseconds / 2;
+  }
+
+  private job(engine: EngineName, { ledger, goals }: Task, milliseconds: number): Job {
+    const { options, contracts } = this.round;
+    const open = goals.filter((goal) => ledger.isOpen(goal));
+    return {
+      engine,
+      program: ledger.program,
+      goals: engine === "explore" ? [...open, ...ledger.watched] : open,
+      states: ledger.states,
+      deadline: Date.now() + milliseconds,
+      contracts,
+      options,
+    };
+  }
+
+  private listener({ engine }: Job, { ledger }: Task): JobListener {
+    const { statistics } = this.round;
+    const counted = new Map<string, number>();
+    return {
+      found: (finding) => {
+        if (this.over) return;
+        ledger.record(finding, engine);
+        this.round.onFinding();
+        if (this.ledgers.every((each) => each.open().length === 0))
+          void this.pause(LAST_COUNTS_MILLISECONDS).then(this.finish);
+      },
+      counted: (name, value) => {
+        // Work adds up over the jobs; a size is that of the largest.
+        const total = statistics[name] ?? 0;
+        statistics[name] = name.endsWith(".queries")
+          ? total + value - (counted.get(name) ?? 0)
+          : Math.max(total, value);
+        counted.set(name, value);
+      },
+    };
+  }
+}
+
+function startsInMain(program: Ledger["program"]): boolean {
+  return program.threads.length === 1 && program.invariants.length === 0;
+}
+
+/** Runs the engines until every goal is settled, they can do no more, or the time is up. */
+export function runEngines(ledgers: readonly Ledger[], round: Round): Promise<void> {
+  const pending = ledgers.filter((ledger) => ledger.open().length > 0);
+  return pending.length === 0 ? Promise.resolve() : new Scheduler(pending, round).run();
+}

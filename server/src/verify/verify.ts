@@ -1,0 +1,109 @@
+import { analyse } from "../analysis/points-to";
+import type { Compilation } from "../model/compilation";
+import type { Program } from "../model/program";
+import type { Property, PropertyId } from "../model/property";
+import { replay } from "../trace/replay";
+import { Ledger, type Replayer } from "./ledger";
+import type { Report, VerifyHooks, VerifyOptions } from "./options";
+import { type Round, runEngines } from "./schedule";
+import { FAULTS, Verdicts } from "./verdicts";
+
+function isSelected(property: Property, program: Program, options: VerifyOptions): boolean {
+  if (options.kinds ? !options.kinds.includes(property.kind) : property.kind === "overflow") return false;
+  if (options.function === undefined || property.function === options.function) return true;
+  if (program.subject !== undefined) return program.subject === options.function;
+  return property.function === undefined && program.functions.some(({ name }) => name === options.function);
+}
+
+/** The selected properties, and all that their proofs may rest on. */
+function withPremises(programs: readonly Program[], selected: ReadonlySet<PropertyId>): Set<PropertyId> {
+  const needed = new Set(selected);
+  const waiting = new Set(programs);
+  for (let size = -1; size !== needed.size;) {
+    size = needed.size;
+    for (const program of waiting) {
+      if (!program.goals.some((goal) => needed.has(goal))) continue;
+      waiting.delete(program);
+      const contracts =
+        program.subject === undefined ? [] : program.functions.flatMap((each) => each.summary?.restsOn ?? []);
+      for (const premise of [...program.restsOn, ...contracts]) needed.add(premise);
+    }
+  }
+  return needed;
+}
+
+function replayer(program: Program, compilation: Compilation, options: VerifyOptions): Replayer {
+  return (goal, witness) => {
+    try {
+      return replay(program, goal, witness, compilation.sources, options);
+    } catch (error) {
+      if (process.env["HEDDLE_DEBUG"]) console.error(error);
+      return { failure: `internal error: ${error instanceof Error ? error.message : String(error)}` };
+    }
+  };
+}
+
+/** Checks the properties of a compilation within the time budget. */
+export async function verify(
+  compilation: Compilation,
+  options: VerifyOptions,
+  hooks: VerifyHooks = {},
+): Promise<Report> {
+  const deadline = Date.now() + 1000 * options.timeoutSeconds;
+  const { properties, programs } = compilation;
+  const selected = new Set(
+    programs.flatMap((program) =>
+      program.goals.filter((goal) => isSelected(properties[goal] as Property, program, options)),
+    ),
+  );
+  const needed = withPremises(programs, selected);
+  const ledgers = programs.flatMap((program) => {
+    const goals = program.goals.filter((goal) => needed.has(goal));
+    if (goals.length === 0) return [];
+    const faults = Object.keys(FAULTS).map((kind) => program.builtin[kind as keyof typeof FAULTS]);
+    const analysed = analyse(program);
+    const watched = faults.filter((fault) => !goals.includes(fault) && program.subject === undefined);
+    return [new Ledger(analysed, goals, watched, replayer(analysed, compilation, options))];
+  });
+  const order = [...selected].sort((left, right) => left - right);
+  const verdicts = (): Verdicts =>
+    new Verdicts(
+      properties,
+      ledgers,
+      hooks.signal?.aborted ? "the check was stopped" : "no engine answered in time. Try a longer --timeout",
+    );
+  const round: Round = {
+    options,
+    deadline,
+    contracts: true,
+    signal: hooks.signal,
+    statistics: {},
+    onFinding() {
+      if (!hooks.onProgress) return;
+      const current = verdicts();
+      const settled = order.filter((goal) => current.isFinal(goal)).map((goal) => current.result(goal));
+      hooks.onProgress({ settled, pending: order.filter((goal) => !current.isFinal(goal)) });
+    },
+  };
+  await runEngines(ledgers, round);
+  if (reopenUnfounded(ledgers, verdicts())) await runEngines(ledgers, { ...round, contracts: false });
+  for (const ledger of ledgers) for (const goal of ledger.goals) ledger.close(goal);
+  const final = verdicts();
+  return { results: order.map((goal) => final.result(goal)), warnings: [], statistics: round.statistics };
+}
+
+/** A proof from a contract that has failed says nothing: the callee's own code must decide. */
+function reopenUnfounded(ledgers: readonly Ledger[], { established }: Verdicts): boolean {
+  let any = false;
+  for (const ledger of ledgers)
+    for (const goal of ledger.goals) {
+      const premises = ledger.about(goal).proof?.restsOn ?? [];
+      const unfounded = premises.some(
+        (premise) => !established.has(premise) && !ledger.program.restsOn.includes(premise),
+      );
+      if (unfounded) ledger.reopen(goal);
+      else ledger.close(goal);
+      any ||= unfounded;
+    }
+  return any;
+}
