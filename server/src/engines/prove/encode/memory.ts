@@ -1,0 +1,185 @@
+// A pointer is one integer. Objects lie so far apart that no offset leads from one into another.
+import type { ObjectId } from "../../../model/expression";
+import type { MemoryObject } from "../../../model/program";
+import { sizeOf, type Type } from "../../../model/types";
+import { Unsupported } from "../../../model/unsupported";
+import { at } from "../../../model/walk";
+import { add, atMost, between, number, scale, subtract } from "../logic/arithmetic";
+import { and, ite, or } from "../logic/boolean";
+import { nil, select, store, zeros } from "../logic/containers";
+import { FALSE, type Term, TRUE, twin, variable } from "../logic/term";
+import type { Census } from "./census";
+import { indexAt, type Plane, planesOf, startsAt } from "./layout";
+import type { Store } from "./state";
+import { convertInteger } from "./values";
+
+const OBJECT_BITS = 192n;
+const INSTANCE_BITS = 128n;
+const MOST_INSTANCES = 1n << 48n;
+
+/** What the prover keeps of an object. With no planes it keeps nothing, and each read gives any value. */
+export interface Tracked {
+  readonly id: ObjectId;
+  readonly object: MemoryObject;
+  /** Each thread has its own, which no other can reach. */
+  readonly personal: boolean;
+  /** Pointers may tell several instances apart. */
+  readonly multiple: boolean;
+  readonly planes?: readonly Plane[];
+  readonly size: Term;
+  readonly alive: Term;
+  /** For an object with no planes: it takes a new value whenever the object may have changed. */
+  readonly version?: Term;
+}
+
+export interface Place {
+  readonly tracked: Tracked;
+  /** When the pointer is into this object. */
+  readonly when: Term;
+  readonly offset: Term;
+}
+
+export function variablesOf({ planes = [], size, alive, version }: Tracked): Term[] {
+  return [...planes.map((plane) => plane.variable), size, alive, version ?? TRUE].filter((term) => term.operator === "variable");
+}
+
+function matches(plane: Plane, type: Type): boolean {
+  return plane.type.kind === type.kind && (!("bits" in type) || BigInt(type.bits / 8) === plane.size);
+}
+
+function cast(value: Term, from: Type, to: Type): Term {
+  return to.kind === "int" ? convertInteger(value, from, to) : value;
+}
+
+export function zeroOf(held: Term): Term {
+  if (held.sort === "Array") return zeros(held.family);
+  if (held.sort === "Bool") return FALSE;
+  return held.sort === "List" ? nil() : number(0);
+}
+
+export class Memory {
+  readonly objects = new Map<ObjectId, Tracked>();
+  /** All that formulas read outside the planes. It is forgotten at every write. */
+  readonly elsewhere = variable("Array");
+
+  constructor(
+    private readonly census: Census,
+    cells: number,
+  ) {
+    for (const id of census.mentioned) this.objects.set(id, this.track(id, cells));
+  }
+
+  private track(id: ObjectId, cells: number): Tracked {
+    const { census } = this;
+    const object = at(census.program.objects, id);
+    const heap = object.storage === "heap";
+    const personal = !heap && object.storage !== "global" && !object.shared && !census.foreign.has(id);
+    const multiple = !personal && (object.storage === "thread" || (census.copies.get(id) ?? 1) > 1);
+    const planes = multiple ? undefined : planesOf(object.name, object.shape, heap, cells);
+    const mortal = heap || (object.storage === "frame" && (census.pointedTo.has(id) || object.shared === true));
+    return {
+      id,
+      object,
+      personal,
+      multiple,
+      planes,
+      size: heap ? variable("Int", { low: 0n }) : number(object.shape.size),
+      alive: mortal ? variable("Bool") : TRUE,
+      version: planes ? undefined : variable("Int", { name: object.name }),
+    };
+  }
+
+  tracked(id: ObjectId): Tracked {
+    const tracked = this.objects.get(id);
+    if (!tracked) throw new Error(`object ${id} was not counted`);
+    return tracked;
+  }
+
+  /** Where an object starts. `instance` tells its instances apart, if it has several. */
+  base(id: ObjectId, instance: Term = number(0)): Term {
+    const start = number(BigInt(id + 1) << OBJECT_BITS);
+    return this.tracked(id).multiple ? add(start, scale(instance, 1n << INSTANCE_BITS)) : start;
+  }
+
+  anyInstance(): Term {
+    return variable("Int", { low: 0n, high: MOST_INSTANCES });
+  }
+
+  /** The objects that a pointer may be into: one that is certain, some targets, or all whose address is taken. */
+  places(pointer: Term, targets: ObjectId | Iterable<ObjectId> = this.census.pointedTo): Place[] {
+    const reach = 1n << (OBJECT_BITS - 1n);
+    return [...(typeof targets === "number" ? [targets] : targets)].flatMap((id) => {
+      const offset = subtract(pointer, this.base(id));
+      const when = typeof targets === "number" ? TRUE : between(number(-reach), offset, number(reach));
+      return when === FALSE ? [] : [{ tracked: this.tracked(id), when, offset }];
+    });
+  }
+
+  /** Whether `size` bytes are there. Of an object with several instances that cannot be told. */
+  valid(state: Store, places: readonly Place[], size: Term, pointer: Term): Term {
+    const inside = places.map(({ tracked, when, offset }) => {
+      if (tracked.multiple) return and(when, atMost(this.unknown(state, add(scale(pointer, 1n << 64n), size), 0), number(0)));
+      return and(state.get(tracked.alive), atMost(number(0), offset), atMost(add(offset, size), state.get(tracked.size)));
+    });
+    return or(...inside);
+  }
+
+  /** Whether the access lies exactly on a scalar of its type, wherever that matters. */
+  fits(places: readonly Place[], type: Type): Term {
+    return or(
+      ...places.map(({ tracked, when, offset }) =>
+        and(when, tracked.planes ? or(...tracked.planes.filter((plane) => matches(plane, type)).map((plane) => startsAt(plane, offset))) : TRUE),
+      ),
+    );
+  }
+
+  unknown(state: Store, key: Term, aspect: number): Term {
+    return select(state.get(this.elsewhere), add(scale(key, 256n), BigInt(aspect)));
+  }
+
+  /** What a formula reads where the planes do not say. */
+  unknownValue(state: Store, pointer: Term, type: Type): Term {
+    if (type.kind === "list") throw new Unsupported("a list is reached through a pointer");
+    const kind = ["int", "float", "pointer"].indexOf(type.kind) + (type.kind === "int" && type.signed ? 4 : 0);
+    return this.unknown(state, pointer, 2 + 16 * kind + sizeOf(type, 8));
+  }
+
+  /** With no `otherwise`, the access is known to fit. */
+  read(state: Store, places: readonly Place[], type: Type, otherwise?: () => Term): Term | undefined {
+    const cases = places.flatMap(({ tracked, when, offset }) =>
+      (tracked.planes ?? []).flatMap((plane) => {
+        const hit = matches(plane, type) ? and(when, startsAt(plane, offset)) : FALSE;
+        if (hit === FALSE) return [];
+        const held = state.get(plane.variable);
+        return [{ hit, value: cast(held.sort === "Array" ? select(held, indexAt(plane, offset)) : held, plane.type, type) }];
+      }),
+    );
+    const last = cases.find(({ hit }) => hit === TRUE)?.value ?? otherwise?.() ?? cases.pop()?.value;
+    return last && cases.reduceRight((rest, { hit, value }) => ite(hit, value, rest), last);
+  }
+
+  /** The access must be valid and must fit. */
+  write(state: Store, places: readonly Place[], type: Type, value: Term): void {
+    for (const { tracked, when, offset } of places) {
+      const planes = tracked.planes?.filter((plane) => matches(plane, type) && startsAt(plane, offset) !== FALSE) ?? [];
+      for (const plane of planes) {
+        const hit = and(places.length === 1 ? TRUE : when, planes.length === 1 ? TRUE : startsAt(plane, offset));
+        const [held, written] = [state.get(plane.variable), cast(value, type, plane.type)];
+        state.set(plane.variable, ite(hit, held.sort === "Array" ? store(held, indexAt(plane, offset), written) : written, held));
+      }
+      if (tracked.version) state.set(tracked.version, ite(when, twin(tracked.version), state.get(tracked.version)));
+    }
+    this.disturb(state);
+  }
+
+  disturb(state: Store): void {
+    state.set(this.elsewhere, twin(this.elsewhere));
+  }
+
+  /** Gives an object fresh contents. */
+  reset(state: Store, { planes = [], version }: Tracked, zeroed: boolean): void {
+    for (const { variable: held, type } of planes) state.set(held, zeroed && type.kind !== "float" ? zeroOf(held) : twin(held));
+    if (version) state.set(version, twin(version));
+    this.disturb(state);
+  }
+}
