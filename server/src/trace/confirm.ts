@@ -1,0 +1,119 @@
+import type { Witness } from "../model/finding";
+import { at } from "../model/walk";
+import type { Follower } from "./follow";
+import { isEnvironment, type Machine } from "./machine";
+import type { Breach, Run } from "./run";
+import { conflict, findDeadlock, findRace, mustProceed, type Racer, racersOf, type Wait, waitOf } from "./stuck";
+
+/** How far a thread may lag behind the witness, in steps that slicing dropped. */
+const LONGEST_LAG = 1_000_000;
+const RACE_LOOKAHEAD = 12;
+const STATES_AFTER_PARTIAL_DEADLOCK = 300;
+
+export function raceIn(machine: Machine): Breach | undefined {
+  const racers = findRace(machine.running().flatMap(({ id }) => racersOf(machine.preview(id))));
+  return racers && { kind: "race", racers };
+}
+
+/** Looks for a race a few moves of two threads ahead. */
+function raceAhead(run: Run): Breach | undefined {
+  const { machine } = run;
+  const ahead: (Racer & { readonly moves: number })[] = [];
+  for (const { id } of machine.running())
+    machine.world.journal.trial(() => {
+      for (let moves = 0; moves < RACE_LOOKAHEAD && machine.thread(id).status === "running"; moves++) {
+        const move = machine.move(id);
+        ahead.push(...racersOf(move).map((racer) => ({ ...racer, moves })));
+        if (move.outcome !== "moved") break;
+      }
+    });
+  const pair = findRace(ahead.sort((left, right) => left.moves - right.moves));
+  for (const racer of ahead.filter((candidate) => pair?.includes(candidate)))
+    for (let moves = 0; moves < racer.moves; moves++) run.step(racer.thread.id);
+  return pair && conflict(pair[0].access, pair[1].access) ? raceIn(machine) : undefined;
+}
+
+/** Lets each thread make the moves that it can make without the others. Gives the threads that then wait. */
+function catchUp(run: Run, mostMoves: number): void {
+  const { machine } = run;
+  for (let round = 1, left = mostMoves; left > 0; round *= 2) {
+    const before = left;
+    for (const { id } of machine.running().filter((thread) => !isEnvironment(thread))) {
+      if (machine.thread(id).status !== "running" || waitOf(machine, id, true)) continue;
+      for (let moves = 0; moves < round && left > 0 && run.step(id, { strict: true }); moves++) left--;
+    }
+    if (left === before) return;
+  }
+}
+
+/** Whether the thread still waits in the states that the others can reach from here, as far as they are tried. */
+function waitsForGood(machine: Machine, id: number): boolean {
+  const seen = new Set<string>();
+  const search = (): boolean => {
+    const key = machine.key();
+    if (seen.has(key) || seen.size >= STATES_AFTER_PARTIAL_DEADLOCK || machine.stopping) return true;
+    seen.add(key);
+    if (machine.thread(id).status !== "running") return false;
+    if (machine.scheduled(id) && !waitOf(machine, id, true)) return false;
+    return machine
+      .running()
+      .every(
+        (other) =>
+          other.id === id ||
+          !machine.scheduled(other.id) ||
+          machine.world.journal.trial(() => machine.move(other.id, { strict: true }).outcome !== "moved" || search()),
+      );
+  };
+  return search();
+}
+
+function partialDeadlockIn(run: Run): Breach | undefined {
+  const { machine } = run;
+  const threads = machine.running().filter((thread) => !isEnvironment(thread));
+  const waits = threads
+    .filter(mustProceed)
+    .map(({ id }) => waitOf(machine, id, true))
+    .filter((wait): wait is Wait => wait !== undefined && waitsForGood(machine, wait.thread.id));
+  const others = threads.map(({ id }) => id).filter((id) => !waitOf(machine, id, true));
+  return waits.length > 0 && others.length > 0 && !machine.stopping ? { kind: "stuck", waits, others } : undefined;
+}
+
+/** The breach of the run's property in its present state. */
+export function breachIn(run: Run): Breach | undefined {
+  const { kind } = at(run.program.properties, run.property);
+  if (run.setup.outcome === "moved" && !run.failure) {
+    if (kind === "data-race") return raceIn(run.machine);
+    if (kind === "partial-deadlock") return partialDeadlockIn(run);
+    const waits = kind === "deadlock" && findDeadlock(run.machine, true);
+    if (waits) return { kind: "stuck", waits, others: [] };
+  }
+  return run.failure && { kind: "failure", failure: run.failure };
+}
+
+/** Follows a witness of a safety property to its breach, or says why there is none. */
+export function confirmSafety(follower: Follower, { events }: Witness): Breach | string {
+  const { run } = follower;
+  const { kind } = at(run.program.properties, run.property);
+  let race: Breach | undefined;
+  let obstacle: string | undefined;
+  for (const [index, event] of events.entries()) {
+    const watching = kind === "data-race" && index >= events.length - 2;
+    const seesRace = (): boolean => watching && (race = raceIn(run.machine)) !== undefined;
+    if (!seesRace()) obstacle = follower.follow(event, seesRace);
+    if (race || obstacle || run.failure) break;
+  }
+  if (race) return race;
+  run.judge();
+  return breachIn(run) ?? afterLag(run) ?? obstacle ?? "the property holds where the run ends";
+}
+
+/** Threads may still have to make steps that slicing dropped. */
+function afterLag(run: Run): Breach | undefined {
+  const { kind } = at(run.program.properties, run.property);
+  if (run.setup.outcome !== "moved") return undefined;
+  if (kind === "data-race") return raceAhead(run);
+  if (kind !== "finally" && kind !== "deadlock" && kind !== "partial-deadlock") return undefined;
+  catchUp(run, kind === "partial-deadlock" ? 200 : LONGEST_LAG);
+  run.judge();
+  return breachIn(run);
+}

@@ -1,0 +1,64 @@
+import type { EngineSettings, Witness } from "../model/finding";
+import type { Program } from "../model/program";
+import type { PropertyId } from "../model/property";
+import type { Violation } from "../model/result";
+import { Unsupported } from "../model/unsupported";
+import { at } from "../model/walk";
+import { confirmSafety } from "./confirm";
+import { explain } from "./explain";
+import { Follower } from "./follow";
+import { confirmLasso } from "./lasso";
+import type { Run } from "./run";
+import { shorten } from "./shorten";
+
+export type Replay = { readonly violation: Violation } | { readonly failure: string };
+
+const LIVENESS_KINDS = ["ltl", "termination", "starvation"];
+const ENTRY_KINDS = ["invariant", "rely", "guarantee", "assigns"];
+
+/** Runs a witness on the interpreter. Only a run that is seen to break the property gives a violation. */
+export function replay(
+  program: Program,
+  property: PropertyId,
+  witness: Witness,
+  sources: ReadonlyMap<string, string>,
+  settings: Pick<EngineSettings, "fairness">,
+): Replay {
+  const { kind } = at(program.properties, property);
+  try {
+    let follower = new Follower(program, property, witness);
+    let breach =
+      LIVENESS_KINDS.includes(kind) && witness.loopStart !== undefined
+        ? confirmLasso(follower, witness, settings.fairness)
+        : confirmSafety(follower, witness);
+    if (typeof breach === "string" && ENTRY_KINDS.includes(kind)) {
+      follower = new Follower(program, property, witness);
+      judgeThroughout(follower.run);
+      breach = confirmSafety(follower, witness);
+    }
+    const { unmodelled, run, hints } = follower;
+    if (unmodelled) {
+      const line = unmodelled.span ? ` (line ${unmodelled.span.line})` : "";
+      return {
+        failure: `the run that breaks it rests on something that is not modelled: ${unmodelled.unmodelled}${line}`,
+      };
+    }
+    if (typeof breach === "string") return { failure: breach };
+    const shortest = shorten({ run, breach }, witness, hints);
+    return { violation: explain(shortest.run, shortest.breach, sources) };
+  } catch (error) {
+    if (error instanceof Unsupported) return { failure: error.message };
+    throw error;
+  }
+}
+
+/** Judges every entry, not just the last, with each thread inside its function even if no event names it. */
+function judgeThroughout(run: Run): void {
+  run.judging = true;
+  run.judge();
+  if (run.setup.outcome !== "moved") return;
+  for (const { id } of run.machine.running()) {
+    const move = run.machine.preview(id);
+    if (!move.changed && move.accesses.length === 0 && move.thread.status === "running") run.step(id);
+  }
+}
