@@ -1,9 +1,12 @@
 import { flatten } from "../analysis/flatten";
 import { addMonitors } from "../analysis/monitors";
+import type { ProofTask } from "../engines/prove";
 import type { EngineContext, Finding } from "../model/finding";
 import type { FlatProgram, Program } from "../model/program";
 import type { PropertyId } from "../model/property";
 import { Unsupported } from "../model/unsupported";
+import { at } from "../model/walk";
+import { solitaryGoals } from "./groups";
 import type { EngineName, VerifyOptions } from "./options";
 
 /** How far a goal has got. Threads share these, so that an engine sees at once what another has settled. */
@@ -64,6 +67,15 @@ export function runJob(job: Job, listener: JobListener, engine: (prepared: Prepa
       listener.found({ property, outcome: "unknown", reason, span: known ? error.span : undefined });
     if (process.env["HEDDLE_DEBUG"]) console.error(error);
   }
+}
+
+export function proofTask({ program, goals, states }: Job, flat: PreparedJob["flat"]): ProofTask {
+  const { properties } = program;
+  const stated = (goal: PropertyId): boolean =>
+    ["rely", "guarantee"].includes(at(properties, goal).kind) ||
+    program.invariants.some(({ property }) => property === goal);
+  const refuted = (goal: PropertyId): boolean => Atomics.load(states, goal) === REFUTED;
+  return { properties, goals, lemmas: program.goals.filter(stated), solitary: solitaryGoals(program), flat, refuted };
 }
 
 /** The finding, with what the passes before the engine assumed. */

@@ -3,7 +3,7 @@ import { type MessagePort, parentPort, workerData } from "node:worker_threads";
 import { loadNativeZ3, type RelayData, relayNativeZ3 } from "../solver/native";
 import { Solver } from "../solver/solver";
 import { loadWasmZ3 } from "../solver/wasm";
-import { type Job, type JobListener, type PreparedJob, runJob } from "./job";
+import { type Job, type JobListener, type PreparedJob, proofTask, runJob } from "./job";
 import type { WorkerMessage } from "./lane";
 
 function serve(port: MessagePort): void {
@@ -30,9 +30,11 @@ function serve(port: MessagePort): void {
     }
     const solver = await solverFor(job.options.z3Path);
     const { bounded } = await import("../engines/bounded");
+    const { prove } = await import("../engines/prove");
     return ({ flat, context }) => {
       try {
         if (job.engine === "bounded") bounded(flat(job.goals), context, solver);
+        else prove(proofTask(job, flat), context, solver);
       } finally {
         context.count("queries", solver.queries);
       }

@@ -14,7 +14,13 @@ export function loopHeads({ code }: Routine): Set<number> {
   return new Set(depthFirst(flowGraph(code), [0]).backEdges.map(({ to }) => to));
 }
 
-export function targetsOf({ address, targets }: { address: Expression; targets?: readonly ObjectId[] }): readonly ObjectId[] {
+export function targetsOf({
+  address,
+  targets,
+}: {
+  address: Expression;
+  targets?: readonly ObjectId[];
+}): readonly ObjectId[] {
   const object = baseObject(address);
   return object === undefined ? (targets ?? []) : [object];
 }
@@ -35,8 +41,8 @@ export class Census {
   readonly pointedTo = new Set<ObjectId>();
   /** Thread-local objects that are reached by a thread's id. */
   readonly foreign = new Set<ObjectId>();
-  readonly freed = new Set<ObjectId>();
-  readonly disposed = new Set<ObjectId>();
+  /** Frame objects that one thread may create more than once. */
+  readonly reborn = new Set<ObjectId>();
   /** How many instances each heap object has, and how many threads have each frame object. */
   readonly copies = new Map<ObjectId, number>();
 
@@ -54,7 +60,8 @@ export class Census {
   private countThreads(routine: number, open: ReadonlySet<number>): number {
     if (open.has(routine)) return Infinity;
     let total = routine === this.program.setup ? 1 : 0;
-    for (const { function: runs, count } of this.program.threads) if (runs === routine) total += count === "any" ? Infinity : count;
+    for (const { function: runs, count } of this.program.threads)
+      if (runs === routine) total += count === "any" ? Infinity : count;
     this.program.routines.forEach((parent, index) =>
       parent.code.forEach((node, position) => {
         if (node.kind !== "spawn" || node.function !== routine) return;
@@ -66,19 +73,24 @@ export class Census {
 
   private scanRoutine(routine: Routine, threads: number): void {
     const frames = new Set<ObjectId>();
+    const created = new Set<ObjectId>();
     const clauses = new Set(routine.code.flatMap((node) => node.clauses ?? []));
     for (const { formula } of clauses) this.scan(formula, false);
     routine.code.forEach((node, index) => {
       const addresses = accessesOf(node).map(({ address }) => address);
-      for (const part of expressionsOf(node)) this.scan(part, addresses.includes(part) && !("value" in node && node.value === part));
+      for (const part of expressionsOf(node))
+        this.scan(part, addresses.includes(part) && !("value" in node && node.value === part));
       for (const object of accessesOf(node).flatMap(targetsOf)) this.mentioned.add(object);
-      if (node.kind === "free") for (const object of targetsOf(node)) this.freed.add(object);
-      if (node.kind === "dispose") this.disposed.add(node.object);
+      if (node.kind === "create" && (created.has(node.object) || onCycle(routine, index))) this.reborn.add(node.object);
+      if (node.kind === "create") created.add(node.object);
       if (node.kind === "create" || node.kind === "dispose") frames.add(node.object);
       if (node.kind !== "allocate") return;
       this.mentioned.add(node.object);
       this.pointedTo.add(node.object);
-      this.copies.set(node.object, (this.copies.get(node.object) ?? 0) + (onCycle(routine, index) ? Infinity : threads));
+      this.copies.set(
+        node.object,
+        (this.copies.get(node.object) ?? 0) + (onCycle(routine, index) ? Infinity : threads),
+      );
     });
     for (const object of frames) {
       this.mentioned.add(object);
@@ -92,7 +104,9 @@ export class Census {
       if (!direct) this.pointedTo.add(node.object);
       if (node.thread) this.foreign.add(node.object);
     }
-    const dereferences = node.kind === "read" || node.kind === "only" || node.kind === "valid" || node.kind === "separated";
-    for (const part of operandsOf(node)) this.scan(part, dereferences || (direct && node.kind === "offset" && part === node.base));
+    const dereferences =
+      node.kind === "read" || node.kind === "only" || node.kind === "valid" || node.kind === "separated";
+    for (const part of operandsOf(node))
+      this.scan(part, dereferences || (direct && node.kind === "offset" && part === node.base));
   }
 }

@@ -13,8 +13,12 @@ export const STOPPED = -2;
 /** The goal on which all others rest: that no run does what the encoding would get wrong. */
 export const FAITHFUL: PropertyId = -1;
 
-/** An entry that a block adds to the history. */
+/** A move that may write shared memory. */
 export interface Step {
+  readonly reached: Term;
+  /** The state that it leaves, whether or not anything changed. */
+  readonly state: Store;
+  /** When it adds an entry to the history; `after` has the monitors of that entry. */
   readonly guard: Term;
   readonly before: Store;
   readonly after: Store;
@@ -63,6 +67,10 @@ export interface Block {
   readonly relies: Set<StepClause>;
 }
 
+export function emptyBlock(from: number): Block {
+  return { from, exits: [], steps: [], failures: [], accesses: [], spawns: [], waits: [], relies: new Set() };
+}
+
 /** The threads that run one routine, or the setup. */
 export interface Component {
   readonly index: number;
@@ -76,6 +84,8 @@ export interface Component {
   readonly blocks: ReadonlyMap<number, Block>;
   /** Blocks run from loop to loop, over many moves: other threads cannot be followed through them. */
   readonly merged: boolean;
+  /** Its variables that may still be used, at each location. */
+  readonly live: (location: number) => ReadonlySet<Term>;
   /** Some move is cut in two, at a loop inside it. */
   readonly splitsMoves: boolean;
 }

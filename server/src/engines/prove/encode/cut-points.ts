@@ -27,7 +27,12 @@ export class CutPoints {
     const positions = [...code.keys()];
     const joining = positions.filter((index) => {
       const node = at(code, index);
-      return starts[index] === "never" && node.ghost && node.kind !== "dispose" && writtenBy(node).some((object) => isShared(program, object));
+      return (
+        starts[index] === "never" &&
+        node.ghost &&
+        node.kind !== "dispose" &&
+        writtenBy(node).some((object) => isShared(program, object))
+      );
     });
     const unfinished = reach(reverse(graph), joining, (index) => starts[index] !== "always");
     this.depths = depths;
@@ -35,7 +40,8 @@ export class CutPoints {
     this.heads = loopHeads(routine);
     this.scheduling = new Set(positions.filter((index) => starts[index] !== "never"));
     this.splitsMoves = positions.some(
-      (index) => (this.heads.has(index) || starts[index] === "sometimes") && (unfinished.has(index) || at(depths, index) > 0),
+      (index) =>
+        (this.heads.has(index) || starts[index] === "sometimes") && (unfinished.has(index) || at(depths, index) > 0),
     );
   }
 }

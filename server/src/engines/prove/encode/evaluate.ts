@@ -12,7 +12,19 @@ import { freeVariables, type Term, twin } from "../logic/term";
 import { type Area, changesOnly, forEachElement, placesOf, stretchOf } from "./frames";
 import { logicInputs } from "./logic-functions";
 import { Store } from "./state";
-import { arithmetic, compare, convertInteger, exactly, fitsIn, integer, opaque, operatorName, truth, typeName, wrap } from "./values";
+import {
+  arithmetic,
+  compare,
+  convertInteger,
+  exactly,
+  fitsIn,
+  integer,
+  opaque,
+  operatorName,
+  truth,
+  typeName,
+  wrap,
+} from "./values";
 import type { Frame, World } from "./world";
 
 type Of<Kind extends Expression["kind"]> = Expression & { readonly kind: Kind };
@@ -71,8 +83,15 @@ function evaluate(node: Expression, scope: Scope): Term {
     case "arithmetic":
       return arithmetic(node.operator, value(node.left), value(node.right), node.type);
     case "compare":
-      if (node.left.type.kind !== "float") return compare(node.operator, evaluate(node.left, scope), evaluate(node.right, scope));
-      return truth(opaque(`${operatorName(node.operator)}.${typeName(node.left.type)}`, [value(node.left), value(node.right)], INT));
+      if (node.left.type.kind !== "float")
+        return compare(node.operator, evaluate(node.left, scope), evaluate(node.right, scope));
+      return truth(
+        opaque(
+          `${operatorName(node.operator)}.${typeName(node.left.type)}`,
+          [value(node.left), value(node.right)],
+          INT,
+        ),
+      );
     case "not":
       return not(holds(node.operand, scope));
     case "and":
@@ -103,7 +122,11 @@ function evaluate(node: Expression, scope: Scope): Term {
       return truth(world.memory.unknown(state, value(node.thread), 255));
     case "apply": {
       const memory = logicInputs(world, node.logic).map((input) => state.get(input));
-      return opaque(`logic${node.logic}`, [...node.operands.map(value), ...memory], node.type.kind === "int" ? INTEGER : node.type);
+      return opaque(
+        `logic${node.logic}`,
+        [...node.operands.map(value), ...memory],
+        node.type.kind === "int" ? INTEGER : node.type,
+      );
     }
     case "list":
       return list(node.operator, node.operands.map(value));
@@ -112,7 +135,12 @@ function evaluate(node: Expression, scope: Scope): Term {
     case "old":
       return evaluate(node.operand, { ...scope, state: scope.before ?? state, locals: scope.locals ?? state });
     case "only":
-      return changesOnly(world.memory, scope.before ?? state, state, node.regions.map((region) => areaOf(region, scope)));
+      return changesOnly(
+        world.memory,
+        scope.before ?? state,
+        state,
+        node.regions.map((region) => areaOf(region, scope)),
+      );
     case "at":
       return atLabel(node, scope);
     default:
@@ -145,7 +173,9 @@ function read(node: Of<"read">, scope: Scope): Term {
   const pointer = valueIn(node.address, scope);
   const unknown = (): Term => memory.unknownValue(scope.state, pointer, node.type);
   // Where an object has died, or not yet come to be, there is no memory, and the formula reads 0.
-  const places = memory.places(pointer, baseObject(node.address)).map((place) => ({ ...place, when: and(place.when, scope.state.get(place.tracked.alive)) }));
+  const places = memory
+    .places(pointer, baseObject(node.address))
+    .map((place) => ({ ...place, when: and(place.when, scope.state.get(place.tracked.alive)) }));
   return memory.read(scope.state, places, node.type, unknown) ?? unknown();
 }
 
@@ -165,7 +195,11 @@ function areaOf({ address, size, indices }: Region, scope: Scope): Area {
     address: valueIn(address, scope),
     object: baseObject(address),
     size: number(size),
-    indices: indices.map(({ binder, low, high }) => ({ variable: scope.world.bound(binder), low: valueIn(low, scope), high: valueIn(high, scope) })),
+    indices: indices.map(({ binder, low, high }) => ({
+      variable: scope.world.bound(binder),
+      low: valueIn(low, scope),
+      high: valueIn(high, scope),
+    })),
   };
 }
 
@@ -182,7 +216,10 @@ function separated(left: Area, right: Area): Term {
     const empty = [first, second].map(({ start, end }) => atMost(end, start));
     return or(...empty, atMost(first.end, second.start), atMost(second.end, first.start));
   }
-  const overlap = and(less(left.address, add(right.address, right.size)), less(right.address, add(left.address, left.size)));
+  const overlap = and(
+    less(left.address, add(right.address, right.size)),
+    less(right.address, add(left.address, left.size)),
+  );
   return forEachElement(left, forEachElement(right, not(overlap)));
 }
 
@@ -199,7 +236,13 @@ function atLabel(node: Of<"at">, scope: Scope): Term {
   const label = node.label ?? -1;
   const copies = frame.snapshots.get(label) ?? new Map<Term, Term>();
   frame.snapshots.set(label, copies);
-  const value = evaluate(node.operand, { ...scope, state: new Store(), locals: undefined, before: undefined, bindings: undefined });
+  const value = evaluate(node.operand, {
+    ...scope,
+    state: new Store(),
+    locals: undefined,
+    before: undefined,
+    bindings: undefined,
+  });
   const changing = new Set([...scope.world.shared, ...scope.world.personal, ...frame.locals]);
   const replacements = new Map<Term, Term>();
   for (const free of freeVariables(value)) {
@@ -208,6 +251,7 @@ function atLabel(node: Of<"at">, scope: Scope): Term {
     copies.set(free, copy);
     replacements.set(free, (scope.locals ?? scope.state).get(copy));
   }
-  for (const [id, bound] of scope.bindings ?? []) replacements.set(scope.world.bound({ id, name: "", type: INTEGER }), bound);
+  for (const [id, bound] of scope.bindings ?? [])
+    replacements.set(scope.world.bound({ id, name: "", type: INTEGER }), bound);
   return substitution(replacements)(value);
 }

@@ -9,7 +9,7 @@ import { at } from "../../../model/walk";
 import { between, equal, isZero, number } from "../logic/arithmetic";
 import { and, ite, not, or } from "../logic/boolean";
 import { FALSE, type Term, TRUE, variable } from "../logic/term";
-import { type Block, ENDED, FAITHFUL, STOPPED } from "./component";
+import { type Block, emptyBlock, ENDED, FAITHFUL, STOPPED } from "./component";
 import type { CutPoints } from "./cut-points";
 import { holds, type Scope, valueIn } from "./evaluate";
 import { changesAnything, scramble } from "./frames";
@@ -44,14 +44,16 @@ export class BlockBuilder {
     private readonly execution: Execution,
     from: number,
   ) {
-    this.block = { from, exits: [], steps: [], failures: [], accesses: [], spawns: [], waits: [], relies: new Set() };
+    this.block = emptyBlock(from);
   }
 
   build(): Block {
     const { points, merged } = this.execution;
     this.pending.set(this.block.from, this.path);
     while (this.pending.size > 0) {
-      const [index, path] = [...this.pending].reduce((best, next) => (at(points.ranks, next[0]) < at(points.ranks, best[0]) ? next : best));
+      const [index, path] = [...this.pending].reduce((best, next) =>
+        at(points.ranks, next[0]) < at(points.ranks, best[0]) ? next : best,
+      );
       this.pending.delete(index);
       [this.index, this.path] = [index, path];
       if (points.scheduling.has(index) && path.moved && !merged) {
@@ -76,7 +78,8 @@ export class BlockBuilder {
   }
 
   private value(node: Expression): Term {
-    const require = (condition: Term): void => this.fail(FAITHFUL, not(condition), "a pointer is turned into an integer");
+    const require = (condition: Term): void =>
+      this.fail(FAITHFUL, not(condition), "a pointer is turned into an integer");
     return valueIn(node, { ...this.scope, require });
   }
 
@@ -97,9 +100,17 @@ export class BlockBuilder {
       const after = withEntry(world, path.store, path.start);
       const clauses = new Map<StepClause, Term>();
       for (const [event, when] of path.events) if (typeof event === "object") clauses.set(event as StepClause, when);
-      const guard = and(path.guard, changed);
-      if (guard !== FALSE) this.block.steps.push({ guard, before: path.start, after, clauses, span: this.lastWrite?.span });
       path.store = Store.choose(changed, after, path.store);
+      const [reached, guard] = [path.guard, and(path.guard, changed)];
+      this.block.steps.push({
+        reached,
+        state: path.store.copy(),
+        guard,
+        before: path.start,
+        after,
+        clauses,
+        span: this.lastWrite?.span,
+      });
     }
     path.events = new Map([...path.events].filter(([event]) => typeof event !== "object"));
     path.start = path.store.copy();
@@ -108,7 +119,8 @@ export class BlockBuilder {
 
   private fail(property: PropertyId, condition: Term, reason?: string): void {
     const when = and(this.path.guard, condition);
-    if (when !== FALSE) this.block.failures.push({ property, when, steps: this.block.steps.length, span: this.node.span, reason });
+    if (when !== FALSE)
+      this.block.failures.push({ property, when, steps: this.block.steps.length, span: this.node.span, reason });
   }
 
   /** The thread stops unless the condition holds. What its move has written so far may still be seen. */
@@ -151,7 +163,8 @@ export class BlockBuilder {
         return assign(node.target, this.value(node.value));
       case "havoc": {
         const { type, name } = at(routine.locals, node.target);
-        const value = type.kind === "pointer" ? variable("Int", { low: 0n, high: (1n << 64n) - 1n }) : anyValue(type, name);
+        const value =
+          type.kind === "pointer" ? variable("Int", { low: 0n, high: (1n << 64n) - 1n }) : anyValue(type, name);
         if (node.values) path.assume(oneOf(value, node.values));
         return assign(node.target, value);
       }
@@ -183,14 +196,22 @@ export class BlockBuilder {
         return node.kind === "await" && node.spurious ? undefined : path.assume(condition);
       }
       case "spawn":
-        this.block.spawns.push({ when: path.guard, routine: node.function, operands: node.operands.map((part) => this.value(part)) });
+        this.block.spawns.push({
+          when: path.guard,
+          routine: node.function,
+          operands: node.operands.map((part) => this.value(part)),
+        });
         world.memory.disturb(path.store);
         return assign(node.target, anyThread());
       case "label":
-        for (const [original, copy] of frame.snapshots.get(node.label) ?? []) path.store.set(copy, path.store.get(original));
+        for (const [original, copy] of frame.snapshots.get(node.label) ?? [])
+          path.store.set(copy, path.store.get(original));
         return;
       case "setMonitor":
-        return path.store.set(at(world.monitors, node.index), monitorValue(at(world.monitors, node.index), node.value, scope));
+        return path.store.set(
+          at(world.monitors, node.index),
+          monitorValue(at(world.monitors, node.index), node.value, scope),
+        );
       case "leave":
         path.events.set(node.property, TRUE);
         return;
@@ -213,10 +234,22 @@ export class BlockBuilder {
     const allowed = places.filter(({ tracked }) => !writes || !tracked.object.readOnly);
     const skipped = or(optional ? isZero(pointer) : FALSE, size ? isZero(size) : FALSE);
     const valid = or(skipped, memory.valid(path.store, allowed, size ?? number(0), pointer));
-    this.fail(program.builtin.memory, not(valid));
+    // An object that is created again is the same object here, so a pointer to its earlier life would pass.
+    const stale =
+      baseObject(access.address) === undefined
+        ? places.filter(({ tracked }) => world.census.reborn.has(tracked.id))
+        : [];
+    this.fail(program.builtin.memory, or(not(valid), ...stale.map(({ when }) => when)));
     const atomic = access.atomic || at(points.depths, this.index) > 0;
     for (const { tracked, when, offset } of node.ghost ? [] : allowed)
-      this.block.accesses.push({ when: and(path.guard, when), object: tracked.id, offset, size: size ?? number(1n << 64n), writes, atomic });
+      this.block.accesses.push({
+        when: and(path.guard, when),
+        object: tracked.id,
+        offset,
+        size: size ?? number(1n << 64n),
+        writes,
+        atomic,
+      });
     // A scramble may stand for a contract whose frame is wider than the memory: real runs go on there.
     if (node.kind !== "scramble") this.stopUnless(valid);
     if (writes) this.wrote(allowed.map(({ tracked }) => tracked));
@@ -265,7 +298,9 @@ export class BlockBuilder {
     const set = (held: Term, value: Term): void => void (held.operator === "variable" && store.set(held, value));
     if (node.kind === "free") {
       const pointer = this.value(node.address);
-      const places = memory.places(pointer, node.targets ?? []).filter(({ tracked }) => tracked.object.storage === "heap");
+      const places = memory
+        .places(pointer, node.targets ?? [])
+        .filter(({ tracked }) => tracked.object.storage === "heap");
       const starts = places.map(({ tracked, when, offset }) =>
         and(when, tracked.multiple ? variable("Bool") : and(isZero(offset), store.get(tracked.alive))),
       );
@@ -279,6 +314,7 @@ export class BlockBuilder {
     const tracked = memory.tracked(node.object);
     set(tracked.alive, node.kind === "dispose" ? FALSE : TRUE);
     memory.disturb(store);
+    this.path.dirty ||= !tracked.personal;
     if (node.kind !== "dispose") memory.reset(store, tracked, node.zeroed);
     if (node.kind !== "allocate") return;
     set(tracked.size, this.value(node.size));

@@ -1,5 +1,18 @@
 // What a step has changed, and what it has left alone.
-import { add, atMost, between, div, equal, less, linear, mod, number, scale, subtract, valueOf } from "../logic/arithmetic";
+import {
+  add,
+  atMost,
+  between,
+  div,
+  equal,
+  less,
+  linear,
+  mod,
+  number,
+  scale,
+  subtract,
+  valueOf,
+} from "../logic/arithmetic";
 import { and, exists, forall, implies, ite, not, or } from "../logic/boolean";
 import { sameList, select, storedIndices } from "../logic/containers";
 import { replace } from "../logic/substitute";
@@ -25,8 +38,12 @@ export function stretchOf(area: Area): { start: Term; end: Term } | undefined {
   const [index, ...others] = area.indices;
   if (!index) return { start: area.address, end: add(area.address, area.size) };
   const step = linear(area.address).parts.get(index.variable);
-  const [start, end] = [replace(area.address, index.variable, index.low), replace(area.address, index.variable, add(index.high, 1n))];
-  const plain = step !== undefined && !freeVariables(subtract(area.address, scale(index.variable, step))).has(index.variable);
+  const [start, end] = [
+    replace(area.address, index.variable, index.low),
+    replace(area.address, index.variable, add(index.high, 1n)),
+  ];
+  const plain =
+    step !== undefined && !freeVariables(subtract(area.address, scale(index.variable, step))).has(index.variable);
   return others.length === 0 && plain && step === valueOf(area.size) ? { start, end } : undefined;
 }
 
@@ -35,7 +52,10 @@ export function placesOf(memory: Memory, { object }: Area, address: Term): Place
 }
 
 export function forEachElement({ indices }: Area, claim: Term): Term {
-  return indices.reduceRight((body, { variable: bound, low, high }) => forall(bound, implies(between(low, bound, add(high, 1n)), body)), claim);
+  return indices.reduceRight(
+    (body, { variable: bound, low, high }) => forall(bound, implies(between(low, bound, add(high, 1n)), body)),
+    claim,
+  );
 }
 
 /** Whether the scalar at `address` lies wholly in one of the area's elements. */
@@ -47,15 +67,28 @@ function covers(area: Area, address: Term, size: bigint): Term {
   const step = linear(area.address).parts.get(index.variable) ?? 0n;
   const origin = subtract(area.address, scale(index.variable, step));
   const width = valueOf(area.size);
-  if (others.length === 0 && width !== undefined && step >= width && step > 0n && !freeVariables(origin).has(index.variable)) {
+  if (
+    others.length === 0 &&
+    width !== undefined &&
+    step >= width &&
+    step > 0n &&
+    !freeVariables(origin).has(index.variable)
+  ) {
     const distance = subtract(address, origin);
-    return and(between(index.low, div(distance, number(step)), add(index.high, 1n)), atMost(add(mod(distance, number(step)), size), area.size));
+    return and(
+      between(index.low, div(distance, number(step)), add(index.high, 1n)),
+      atMost(add(mod(distance, number(step)), size), area.size),
+    );
   }
   const inner = covers({ ...area, indices: others }, address, size);
   const [low, high] = [valueOf(index.low), valueOf(index.high)];
   if (low === undefined || high === undefined || high - low > MOST_EXPANDED)
     return exists(index.variable, and(between(index.low, index.variable, add(index.high, 1n)), inner));
-  return or(...Array.from({ length: Math.max(0, Number(high - low) + 1) }, (_, offset) => replace(inner, index.variable, number(low + BigInt(offset)))));
+  return or(
+    ...Array.from({ length: Math.max(0, Number(high - low) + 1) }, (_, offset) =>
+      replace(inner, index.variable, number(low + BigInt(offset))),
+    ),
+  );
 }
 
 /** That each scalar of the plane is as it was, unless `exempt` at its offset. */
@@ -76,10 +109,15 @@ function observed({ object }: Tracked): boolean {
 /** HLRG's frame: every shared scalar that differs lies in one of the areas. */
 export function changesOnly(memory: Memory, before: Store, after: Store, areas: readonly Area[]): Term {
   const frames = [...memory.objects.values()].filter(observed).flatMap((tracked) => {
-    const near = areas.filter((area) => placesOf(memory, area, area.address).some((place) => place.tracked === tracked));
+    const near = areas.filter((area) =>
+      placesOf(memory, area, area.address).some((place) => place.tracked === tracked),
+    );
     if (tracked.version) {
       const [earlier, later] = [before.get(tracked.version), after.get(tracked.version)];
-      const key = near.reduce((sum, area) => add(scale(sum, 1n << 256n), area.indices.length ? number(area.address.id) : area.address), later);
+      const key = near.reduce(
+        (sum, area) => add(scale(sum, 1n << 256n), area.indices.length ? number(area.address.id) : area.address),
+        later,
+      );
       return [or(equal(earlier, later), near.length ? less(memory.unknown(after, key, 1), number(0)) : FALSE)];
     }
     return (tracked.planes ?? []).map((plane) =>
@@ -101,7 +139,8 @@ export function scramble(memory: Memory, state: Store, places: readonly Place[],
   const facts = places.flatMap(({ tracked, when, offset: start }) => {
     if (tracked.version) state.set(tracked.version, twin(tracked.version));
     return (tracked.planes ?? []).map((plane) => {
-      const touched = (offset: Term): Term => and(when, less(start, add(offset, plane.size)), size ? less(offset, add(start, size)) : TRUE);
+      const touched = (offset: Term): Term =>
+        and(when, less(start, add(offset, plane.size)), size ? less(offset, add(start, size)) : TRUE);
       const [before, after] = [state.get(plane.variable), twin(plane.variable)];
       state.set(plane.variable, after.sort === "Array" ? after : ite(touched(number(plane.offset)), after, before));
       return after.sort === "Array" ? keeps(plane, before, after, touched) : TRUE;

@@ -23,7 +23,10 @@ export interface Plane {
 function overlaps(shape: Shape): boolean {
   if (shape.kind !== "record") return shape.kind === "array" && overlaps(shape.element);
   const fields = shape.fields.toSorted((left, right) => left.offset - right.offset);
-  return fields.some((field, index) => overlaps(field.shape) || field.offset + field.shape.size > (fields[index + 1]?.offset ?? Infinity));
+  return fields.some(
+    (field, index) =>
+      overlaps(field.shape) || field.offset + field.shape.size > (fields[index + 1]?.offset ?? Infinity),
+  );
 }
 
 /**
@@ -42,7 +45,12 @@ export function planesOf(name: string, shape: Shape, repeated: boolean, cells: n
       planes.push({ variable: held, type: part.type, size: BigInt(part.size), offset: BigInt(offset), dimensions });
     } else if (part.kind === "record") {
       for (const field of part.fields)
-        walk(field.shape, part.opaque || !field.name ? path : `${path}.${field.name}`, offset + field.offset, dimensions);
+        walk(
+          field.shape,
+          part.opaque || !field.name ? path : `${path}.${field.name}`,
+          offset + field.offset,
+          dimensions,
+        );
     } else if (dimensions.length === 0 && countCells(part) <= cells) {
       for (let index = 0; index < part.length; index++)
         walk(part.element, `${path}[${index}]`, offset + index * part.element.size, dimensions);
@@ -50,8 +58,17 @@ export function planesOf(name: string, shape: Shape, repeated: boolean, cells: n
       const outer = dimensions.at(-1);
       const [stride, length] = [BigInt(part.element.size), BigInt(part.length)];
       if (outer?.stride === stride * length)
-        walk(part.element, path, offset, dimensions.with(-1, { stride, length: outer.length && outer.length * length }));
-      else walk(part.element, path, offset, [...dimensions, { stride, length: part === shape && !repeated ? undefined : length }]);
+        walk(
+          part.element,
+          path,
+          offset,
+          dimensions.with(-1, { stride, length: outer.length && outer.length * length }),
+        );
+      else
+        walk(part.element, path, offset, [
+          ...dimensions,
+          { stride, length: part === shape && !repeated ? undefined : length },
+        ]);
     }
   };
   walk(shape, name, 0, repeated ? [{ stride: BigInt(shape.size) }] : []);
@@ -68,7 +85,8 @@ export function startsAt(plane: Plane, offset: Term): Term {
   let rest = add(offset, -plane.offset);
   const conditions = plane.dimensions.map(({ stride, length }, level) => {
     let inside = TRUE;
-    if (length !== undefined) inside = level > 0 ? less(rest, number(stride * length)) : between(number(0), rest, number(stride * length));
+    if (length !== undefined)
+      inside = level > 0 ? less(rest, number(stride * length)) : between(number(0), rest, number(stride * length));
     rest = mod(rest, number(stride));
     return inside;
   });

@@ -16,7 +16,9 @@ export function logicInputs(world: World, logic: number): Term[] {
       throw new Unsupported("a recursive logic function speaks of history");
     if (part.kind !== "read" && part.kind !== "valid") return;
     const object = baseObject(part.kind === "read" ? part.address : part.region.address);
-    const objects = [...(object === undefined ? world.census.pointedTo : [object])].map((id) => world.memory.tracked(id));
+    const objects = [...(object === undefined ? world.census.pointedTo : [object])].map((id) =>
+      world.memory.tracked(id),
+    );
     for (const input of objects.flatMap(variablesOf)) inputs.add(input);
     if (object === undefined || objects.some(({ planes, object: { storage } }) => !planes || storage !== "global"))
       inputs.add(world.memory.elsewhere);

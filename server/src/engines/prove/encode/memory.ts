@@ -40,7 +40,9 @@ export interface Place {
 }
 
 export function variablesOf({ planes = [], size, alive, version }: Tracked): Term[] {
-  return [...planes.map((plane) => plane.variable), size, alive, version ?? TRUE].filter((term) => term.operator === "variable");
+  return [...planes.map((plane) => plane.variable), size, alive, version ?? TRUE].filter(
+    (term) => term.operator === "variable",
+  );
 }
 
 function matches(plane: Plane, type: Type): boolean {
@@ -118,8 +120,13 @@ export class Memory {
   /** Whether `size` bytes are there. Of an object with several instances that cannot be told. */
   valid(state: Store, places: readonly Place[], size: Term, pointer: Term): Term {
     const inside = places.map(({ tracked, when, offset }) => {
-      if (tracked.multiple) return and(when, atMost(this.unknown(state, add(scale(pointer, 1n << 64n), size), 0), number(0)));
-      return and(state.get(tracked.alive), atMost(number(0), offset), atMost(add(offset, size), state.get(tracked.size)));
+      if (tracked.multiple)
+        return and(when, atMost(this.unknown(state, add(scale(pointer, 1n << 64n), size), 0), number(0)));
+      return and(
+        state.get(tracked.alive),
+        atMost(number(0), offset),
+        atMost(add(offset, size), state.get(tracked.size)),
+      );
     });
     return or(...inside);
   }
@@ -128,7 +135,12 @@ export class Memory {
   fits(places: readonly Place[], type: Type): Term {
     return or(
       ...places.map(({ tracked, when, offset }) =>
-        and(when, tracked.planes ? or(...tracked.planes.filter((plane) => matches(plane, type)).map((plane) => startsAt(plane, offset))) : TRUE),
+        and(
+          when,
+          tracked.planes
+            ? or(...tracked.planes.filter((plane) => matches(plane, type)).map((plane) => startsAt(plane, offset)))
+            : TRUE,
+        ),
       ),
     );
   }
@@ -151,7 +163,9 @@ export class Memory {
         const hit = matches(plane, type) ? and(when, startsAt(plane, offset)) : FALSE;
         if (hit === FALSE) return [];
         const held = state.get(plane.variable);
-        return [{ hit, value: cast(held.sort === "Array" ? select(held, indexAt(plane, offset)) : held, plane.type, type) }];
+        return [
+          { hit, value: cast(held.sort === "Array" ? select(held, indexAt(plane, offset)) : held, plane.type, type) },
+        ];
       }),
     );
     const last = cases.find(({ hit }) => hit === TRUE)?.value ?? otherwise?.() ?? cases.pop()?.value;
@@ -165,7 +179,10 @@ export class Memory {
       for (const plane of planes) {
         const hit = and(places.length === 1 ? TRUE : when, planes.length === 1 ? TRUE : startsAt(plane, offset));
         const [held, written] = [state.get(plane.variable), cast(value, type, plane.type)];
-        state.set(plane.variable, ite(hit, held.sort === "Array" ? store(held, indexAt(plane, offset), written) : written, held));
+        state.set(
+          plane.variable,
+          ite(hit, held.sort === "Array" ? store(held, indexAt(plane, offset), written) : written, held),
+        );
       }
       if (tracked.version) state.set(tracked.version, ite(when, twin(tracked.version), state.get(tracked.version)));
     }
@@ -178,7 +195,8 @@ export class Memory {
 
   /** Gives an object fresh contents. */
   reset(state: Store, { planes = [], version }: Tracked, zeroed: boolean): void {
-    for (const { variable: held, type } of planes) state.set(held, zeroed && type.kind !== "float" ? zeroOf(held) : twin(held));
+    for (const { variable: held, type } of planes)
+      state.set(held, zeroed && type.kind !== "float" ? zeroOf(held) : twin(held));
     if (version) state.set(version, twin(version));
     this.disturb(state);
   }

@@ -43,7 +43,14 @@ export class Path {
   }
 
   fork(condition: Term): Path {
-    return new Path(and(this.guard, condition), this.store.copy(), this.start, new Map(this.events), this.moved, this.dirty);
+    return new Path(
+      and(this.guard, condition),
+      this.store.copy(),
+      this.start,
+      new Map(this.events),
+      this.moved,
+      this.dirty,
+    );
   }
 
   /** The two must exclude each other. */

@@ -37,12 +37,16 @@ function isWellFounded(logic: number, parameters: readonly Term[], body: Term, s
   const calls = applications(body, TRUE);
   if (calls.some(({ application }) => (logicOf(application) ?? logic) > logic)) return false;
   const sizes = parameters.map((parameter) => (parameter.sort === "List" ? length(parameter) : parameter));
-  const measures = [number(0), ...sizes].flatMap((upper) => [number(0), ...sizes].map((lower) => subtract(upper, lower)));
+  const measures = [number(0), ...sizes].flatMap((upper) =>
+    [number(0), ...sizes].map((lower) => subtract(upper, lower)),
+  );
   const floor = number(-(1n << 64n));
   return measures.some((measure) =>
     calls.every(({ application, guard }) => {
       if (logicOf(application) !== logic) return true;
-      const next = substitution(new Map(parameters.map((parameter, index) => [parameter, operand(application, index)])))(measure);
+      const next = substitution(
+        new Map(parameters.map((parameter, index) => [parameter, operand(application, index)])),
+      )(measure);
       return !session.possible(and(guard, not(and(less(next, measure), atMost(floor, measure)))));
     }),
   );

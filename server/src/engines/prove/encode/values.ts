@@ -1,7 +1,22 @@
 // C's values as mathematical integers. Signed arithmetic is taken not to overflow; unsigned arithmetic wraps.
 import type { Arithmetic, Comparison } from "../../../model/expression";
 import { highest, type IntType, lowest, type Type } from "../../../model/types";
-import { add, atMost, between, div, equal, isZero, less, mod, multiply, number, scale, subtract, valueOf, within } from "../logic/arithmetic";
+import {
+  add,
+  atMost,
+  between,
+  div,
+  equal,
+  isZero,
+  less,
+  mod,
+  multiply,
+  number,
+  scale,
+  subtract,
+  valueOf,
+  within,
+} from "../logic/arithmetic";
 import { iff, ite, not } from "../logic/boolean";
 import { sameList } from "../logic/containers";
 import { make, type Range, type Term, variable } from "../logic/term";
@@ -29,7 +44,10 @@ export function typeName(type: Type): string {
 
 /** Some function of the operands, of which only the range is known. */
 export function opaque(name: string, operands: readonly Term[], type: Type): Term {
-  return make("uninterpreted", type.kind === "list" ? "List" : "Int", operands, { name: `${name}.${typeName(type)}`, ...rangeOf(type) });
+  return make("uninterpreted", type.kind === "list" ? "List" : "Int", operands, {
+    name: `${name}.${typeName(type)}`,
+    ...rangeOf(type),
+  });
 }
 
 export function wrap(term: Term, type: Type): Term {
@@ -73,7 +91,8 @@ function masked(term: Term, mask: bigint): Term {
   for (let start = 0n; mask >> start > 0n; start++) {
     let end = start;
     while ((mask >> end) & 1n) end++;
-    if (end > start) total = add(total, scale(mod(div(term, number(1n << start)), number(1n << (end - start))), 1n << start));
+    if (end > start)
+      total = add(total, scale(mod(div(term, number(1n << start)), number(1n << (end - start))), 1n << start));
     start = end;
   }
   return total;

@@ -33,7 +33,11 @@ export class World {
     this.memory = new Memory(this.census, cells);
     this.monitors = program.monitors.map(monitorVariable);
     const objects = [...this.memory.objects.values()];
-    this.shared = [...objects.filter(({ personal }) => !personal).flatMap(variablesOf), ...this.monitors, this.memory.elsewhere];
+    this.shared = [
+      ...objects.filter(({ personal }) => !personal).flatMap(variablesOf),
+      ...this.monitors,
+      this.memory.elsewhere,
+    ];
     this.personal = objects.filter(({ personal }) => personal).flatMap(variablesOf);
   }
 

@@ -40,15 +40,28 @@ export function combine(constant: bigint, items: Iterable<readonly [Term, bigint
       return total === undefined || end === undefined ? undefined : total + factor * end;
     }, constant);
   const details = { value: constant, factors: parts.map(([, factor]) => factor), low: limit(true), high: limit(false) };
-  return make("sum", "Int", parts.map(([part]) => part), details);
+  return make(
+    "sum",
+    "Int",
+    parts.map(([part]) => part),
+    details,
+  );
 }
 
 export function add(left: Term, right: Term | bigint): Term {
-  return typeof right === "bigint" ? combine(right, [[left, 1n]]) : combine(0n, [[left, 1n], [right, 1n]]);
+  return typeof right === "bigint"
+    ? combine(right, [[left, 1n]])
+    : combine(0n, [
+        [left, 1n],
+        [right, 1n],
+      ]);
 }
 
 export function subtract(left: Term, right: Term): Term {
-  return combine(0n, [[left, 1n], [right, -1n]]);
+  return combine(0n, [
+    [left, 1n],
+    [right, -1n],
+  ]);
 }
 
 export function scale(term: Term, factor: bigint): Term {
@@ -76,7 +89,10 @@ function splitBy(term: Term, divisor: bigint): { whole: Term; rest: Term } {
   const { constant, parts } = linear(term);
   const divisible = [...parts].filter(([, factor]) => factor % divisor === 0n);
   const exact = divisible.length === parts.size || constant >= divisor || constant <= -divisor;
-  let whole = combine(exact ? floor(constant, divisor) : 0n, divisible.map(([part, factor]) => [part, factor / divisor]));
+  let whole = combine(
+    exact ? floor(constant, divisor) : 0n,
+    divisible.map(([part, factor]) => [part, factor / divisor]),
+  );
   const { low, high } = subtract(term, scale(whole, divisor));
   if (low !== undefined && high !== undefined && floor(low, divisor) === floor(high, divisor))
     whole = add(whole, floor(low, divisor));
@@ -127,7 +143,10 @@ export function atMostZero(term: Term): Term {
   const form = linear(term);
   const { divisor, negative } = commonFactor(form);
   if (negative) return not(atMostZero(combine(1n, [[term, -1n]])));
-  const reduced = combine(-floor(-form.constant, divisor), [...form.parts].map(([part, factor]) => [part, factor / divisor]));
+  const reduced = combine(
+    -floor(-form.constant, divisor),
+    [...form.parts].map(([part, factor]) => [part, factor / divisor]),
+  );
   return overChoice(reduced, atMostZero) ?? make("atMost", "Bool", [reduced]);
 }
 
@@ -138,7 +157,10 @@ export function isZero(term: Term): Term {
   const common = commonFactor(form);
   const divisor = common.negative ? -common.divisor : common.divisor;
   if (form.constant % divisor !== 0n) return FALSE;
-  const reduced = combine(form.constant / divisor, [...form.parts].map(([part, factor]) => [part, factor / divisor]));
+  const reduced = combine(
+    form.constant / divisor,
+    [...form.parts].map(([part, factor]) => [part, factor / divisor]),
+  );
   return overChoice(reduced, isZero) ?? make("isZero", "Bool", [reduced]);
 }
 

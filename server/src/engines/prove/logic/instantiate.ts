@@ -77,7 +77,7 @@ export class Instantiator {
 
   /** The facts that have become needed since the last call. */
   take(): Term[] {
-    for (let before = -1; before !== this.instances && this.instances < MOST_INSTANCES; ) {
+    for (let before = -1; before !== this.instances && this.instances < MOST_INSTANCES;) {
       before = this.instances;
       for (const [quantifier, { triggers, generation, used }] of this.universals)
         for (const { family, factor, rest } of triggers)

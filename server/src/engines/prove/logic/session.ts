@@ -50,12 +50,29 @@ export class Query {
       for (const part of term.operands) this.define(part);
       if (term.operator === "uninterpreted" && term.name && !this.declared.has(term.name)) {
         this.declared.add(term.name);
-        solver.send(`(declare-fun f.${term.name} (${term.operands.map((part) => SORTS[part.sort]).join(" ")}) ${sort})`);
+        solver.send(
+          `(declare-fun f.${term.name} (${term.operands.map((part) => SORTS[part.sort]).join(" ")}) ${sort})`,
+        );
       }
       solver.send(`(define-fun ${name} () ${sort} ${definitionOf(term)})`);
     }
     for (const fact of rangeFacts(term)) solver.send(`(assert ${fact})`);
     return name;
+  }
+
+  /** A Boolean constant of the caller's. */
+  declare(name: string): string {
+    this.session.solver.send(`(declare-const ${name} Bool)`);
+    return name;
+  }
+
+  /** Asserts a formula over flags and such constants. */
+  tell(formula: string): void {
+    this.session.solver.send(`(assert ${formula})`);
+  }
+
+  core(): string[] {
+    return this.session.solver.core();
   }
 
   check(assuming: readonly string[] = []): Answer {

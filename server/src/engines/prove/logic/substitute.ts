@@ -9,7 +9,10 @@ function rebuild(term: Term, parts: readonly Term[]): Term {
   const [first = term, second = term, third = term] = parts;
   switch (term.operator) {
     case "sum":
-      return combine(term.value ?? 0n, parts.map((part, index) => [part, term.factors?.[index] ?? 0n]));
+      return combine(
+        term.value ?? 0n,
+        parts.map((part, index) => [part, term.factors?.[index] ?? 0n]),
+      );
     case "product":
       return multiply(first, second);
     case "div":
@@ -63,7 +66,8 @@ export function substitution(replacements: ReadonlyMap<Term, Term>): Rewrite {
     const parts: Term[] = [];
     for (const part of term.operands) {
       const rewritten = rewrite(part);
-      if (rewritten === (term.operator === "or" && TRUE) || rewritten === (term.operator === "and" && FALSE)) return rewritten;
+      if (rewritten === (term.operator === "or" && TRUE) || rewritten === (term.operator === "and" && FALSE))
+        return rewritten;
       parts.push(rewritten);
     }
     return parts.every((part, index) => part === term.operands[index]) ? term : rebuild(term, parts);

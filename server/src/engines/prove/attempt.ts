@@ -1,0 +1,115 @@
+import type { Fairness } from "../../model/finding";
+import type { FlatProgram } from "../../model/program";
+import type { PropertyId } from "../../model/property";
+import { at } from "../../model/walk";
+import { FAITHFUL } from "./encode/component";
+import { definitions } from "./encode/unfold";
+import { World } from "./encode/world";
+import { type Explanation, explain } from "./explain";
+import { type Casualties, houdini } from "./infer/houdini";
+import { spacer } from "./infer/spacer";
+import { isInductive, strengthen } from "./infer/strengthen";
+import type { Session } from "./logic/session";
+import { ModularSystem } from "./modular";
+import { productOf } from "./product";
+import { conditionOf, type Obligation, type Rule, type System } from "./system";
+import { alwaysLeaves } from "./termination";
+import { Threads } from "./threads";
+
+/** One way to set up a proof. */
+export interface Method {
+  /** Whether relies and guarantees stand for the other threads' code. */
+  readonly contracts: boolean;
+  /** Whether all threads are followed together. */
+  readonly product: boolean;
+  /** Whether Spacer does the search, with small arrays as their cells. */
+  readonly horn: boolean;
+}
+
+const MOST_CELLS = 48;
+
+/** The proofs of one flat program's goals by one method. Each uses what those before it have found. */
+export class Attempt {
+  private readonly world: World;
+  private readonly modular: ModularSystem;
+  private system: System | undefined;
+  private casualties: Casualties | undefined;
+  private faithful: boolean | undefined;
+  private readonly stuck = new Map<PropertyId, { obligation: Obligation; path: readonly Rule[] }>();
+
+  constructor(
+    readonly program: FlatProgram,
+    assumed: ReadonlySet<PropertyId>,
+    private readonly method: Method,
+    private readonly session: Session,
+    private readonly fairness: Fairness,
+  ) {
+    this.world = new World(program, method.horn ? MOST_CELLS : 0);
+    const threads = new Threads(this.world, assumed, { contracts: method.contracts, stepwise: method.product });
+    this.modular = new ModularSystem(threads);
+    this.system = method.product ? undefined : this.modular;
+  }
+
+  proves(goal: PropertyId): boolean {
+    this.session.unfold = definitions(this.world, this.session);
+    if (!this.system) {
+      if (!productOf(this.modular)) return false;
+      this.guess();
+      this.system = productOf(this.modular);
+    }
+    this.faithful ??= this.discharges(FAITHFUL);
+    if (!this.faithful) return false;
+    const { kind } = at(this.program.properties, goal);
+    if (kind !== "termination" && kind !== "starvation") return this.discharges(goal);
+    const alone = this.modular.threads.components.reduce((sum, { instances }) => sum + instances, 0) === 1;
+    if (this.method.product || this.method.horn || (this.fairness === "none" && !alone)) return false;
+    this.guess();
+    return alwaysLeaves(this.modular, this.session, goal);
+  }
+
+  explain(goal: PropertyId): Explanation | undefined {
+    const stuck = this.stuck.get(FAITHFUL) ?? this.stuck.get(goal);
+    return stuck && explain(this.session, this.world, stuck.obligation, this.casualties, stuck.path);
+  }
+
+  private guess(): void {
+    if (this.casualties) return;
+    const casualties = houdini(this.world, this.modular, this.session);
+    let checked = false;
+    try {
+      checked = isInductive(this.session, this.modular.rules);
+    } finally {
+      if (!checked) for (const { facts } of this.modular.relations) facts.clear();
+    }
+    this.casualties = casualties;
+  }
+
+  private discharges(goal: PropertyId): boolean {
+    const { system, session } = this;
+    if (!system) return false;
+    const possible = (obligation: Obligation): boolean => session.possible(conditionOf(obligation));
+    const all = system.obligations.filter(({ property }) => property === goal);
+    let open = all.filter(possible);
+    if (open.length > 0 && !this.casualties) {
+      this.guess();
+      open = open.filter(possible);
+    }
+    const [first] = open;
+    if (!first) return true;
+    this.stuck.set(goal, { obligation: first, path: [] });
+    if (this.method.horn) {
+      if (!spacer(session, system, open, session.remaining())) return false;
+      open = [];
+    }
+    for (const relation of new Set(open.map(({ own }) => own?.relation))) {
+      const mine = open.filter((obligation) => obligation.own?.relation === relation);
+      const outcome = relation ? strengthen(session, system, relation, mine) : [];
+      const failing = outcome === true ? mine.find(possible) : at(mine, 0);
+      if (!failing) continue;
+      this.stuck.set(goal, { obligation: failing, path: outcome === true ? [] : outcome });
+      return false;
+    }
+    this.stuck.delete(goal);
+    return true;
+  }
+}
