@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, type Stats, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { decode } from "../c/decode";
 import type { Files } from "../model/source";
@@ -15,14 +15,24 @@ export function fileKey(path: string): string {
   return process.platform === "win32" ? absolute.toLowerCase() : absolute;
 }
 
-/** The size of a regular file. A device or a pipe has none: reading it might never end. */
-export function sizeOf(path: string): number | undefined {
+/** Only regular files count: reading a device or a pipe might never end. */
+function statusOf(path: string): Stats | undefined {
   try {
     const status = statSync(path, { throwIfNoEntry: false });
-    return status?.isFile() ? status.size : undefined;
+    return status?.isFile() ? status : undefined;
   } catch {
     return undefined;
   }
+}
+
+export function sizeOf(path: string): number | undefined {
+  return statusOf(path)?.size;
+}
+
+/** A text that changes when the file does. */
+export function stampOf(path: string): string | undefined {
+  const status = statusOf(path);
+  return status && `${status.mtimeMs} ${status.size}`;
 }
 
 export function readText(path: string): string | undefined {

@@ -27,6 +27,17 @@ export class SourceText {
     return Math.min((this.starts[line - 1] ?? this.text.length) + column - 1, this.text.length);
   }
 
+  /** The empty span at an offset. */
+  spanAt(file: string, offset: number): Span {
+    const line = this.starts.findLastIndex((start) => start <= offset) + 1;
+    const column = offset - this.offset(line, 1) + 1;
+    return { file, line, column, endLine: line, endColumn: column };
+  }
+
+  get newline(): string {
+    return this.text.includes("\r\n") ? "\r\n" : "\n";
+  }
+
   range(span: Span): [start: number, end: number] {
     return [this.offset(span.line, span.column), this.offset(span.endLine, span.endColumn)];
   }
