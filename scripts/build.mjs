@@ -1,7 +1,7 @@
 // Builds dist/. With --quick it leaves out the code caches, which only shorten start-up.
 import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 
 const programs = {
@@ -22,11 +22,15 @@ const present = (entries) => Object.fromEntries(Object.entries(entries).filter((
 const unwritten = {
   name: "unwritten",
   setup(bundler) {
-    const filter = /(\/lower\/compile|\/verify\/(verify|wp)|\/c\/decode|\/slice|\/engines\/\w+|\/trace\/replay|\/sharing|\/infer\/\w+|\/slice-lines|\/accesses)$/;
+    const filter =
+      /(\/lower\/compile|\/verify\/(verify|wp)|\/c\/decode|\/slice|\/engines\/\w+|\/trace\/replay|\/sharing|\/infer\/\w+|\/slice-lines|\/accesses)$/;
     bundler.onResolve({ filter }, ({ path, resolveDir }) =>
       [".ts", "/index.ts"].some((end) => existsSync(join(resolveDir, path + end)))
         ? undefined
         : { path, namespace: "unwritten" },
+    );
+    bundler.onLoad({ filter: /annotations.index\.ts$/ }, ({ path }) =>
+      readFileSync(path, "utf8").includes("declare function") ? { contents: "module.exports = {};" } : undefined,
     );
     bundler.onLoad({ filter: /./, namespace: "unwritten" }, ({ path }) => ({
       contents: `for (const name of ["compile", "verify", "weakestPrecondition", "decode", "explore", "bounded", "prove", "replay"]) exports[name] = () => { throw new Error("${path} is not written yet"); };`,
