@@ -56,9 +56,10 @@ export class Accessor {
         const bytes = memory.encode(value, node.value.type);
         return this.write(node, this.place(node, bytes.length, "writes"), bytes, node.value.type, value);
       }
-      case "touch":
-        this.place(node, node.size, node.writes ? "writes" : "reads");
-        return;
+      case "touch": {
+        const place = this.place(node, node.size, node.writes ? "writes" : "reads");
+        return this.record(node, place, node.size, { writes: node.writes, changes: false });
+      }
       case "copy": {
         const size = Number(this.evaluate(node.size));
         if (size === 0) return;

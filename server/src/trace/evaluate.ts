@@ -307,7 +307,7 @@ export class Evaluator {
     }
   }
 
-  private run(node: Of<"once" | "historically" | "since">, scope: Scope, now: number): Truth {
+  private run(node: Of<"previously" | "once" | "historically" | "since">, scope: Scope, now: number): Truth {
     const truths = scope.bound?.runs.get(node) ?? [];
     scope.bound?.runs.set(node, truths);
     for (let entry = truths.length; entry <= now; entry++) {

@@ -1,3 +1,4 @@
+import { startsMove } from "../analysis/steps";
 import type { Expression } from "../model/expression";
 import type { Instruction } from "../model/instruction";
 import type { PropertyId } from "../model/property";
@@ -5,7 +6,6 @@ import { Unsupported } from "../model/unsupported";
 import { at } from "../model/walk";
 import { Accessor, Invalid } from "./access";
 import { type Evaluator, FIRST_FUNCTION, FUNCTION_SPACING, type Scope } from "./evaluate";
-import { alwaysStartsMove } from "./moves";
 import { type Frame, type Move, noEvidence, siteOf, type Thread } from "./state";
 import { convert, integer, isTrue, type Value, zero } from "./values";
 import type { World } from "./world";
@@ -14,7 +14,7 @@ import type { World } from "./world";
 const LONGEST_MOVE = 2 ** 21;
 const DEEPEST_STACK = 10_000;
 const IMPLICIT_RETURN: Instruction = { kind: "return", id: -1 };
-const startsMove = new WeakMap<Instruction, boolean>();
+const alwaysStarts = new WeakMap<Instruction, boolean>();
 
 type Of<Kind> = Instruction & { kind: Kind };
 
@@ -99,6 +99,7 @@ export class Execution {
         return false;
       case "load":
       case "store":
+      case "touch":
       case "copy":
       case "fill":
       case "scramble":
@@ -109,8 +110,8 @@ export class Execution {
       case "return":
         return [...this.frame.objects.values()].some(({ live, object }) => live && object.shared);
       default: {
-        const starts = startsMove.get(node) ?? alwaysStartsMove(node, this.world.program.objects);
-        startsMove.set(node, starts);
+        const starts = alwaysStarts.get(node) ?? startsMove(node, this.world.program) === "always";
+        alwaysStarts.set(node, starts);
         return starts;
       }
     }
@@ -195,7 +196,7 @@ export class Execution {
     else if (node.kind === "unlessBegin") frame.guards = [...frame.guards, { ...node, entered: thread.entered }];
     else if (node.kind === "unlessEnd") frame.guards = frame.guards.slice(0, -1);
     else if (node.kind === "enter") thread.entered = [...new Set([...thread.entered, node.property])];
-    else if (node.kind === "leave") thread.entered = thread.entered.filter((property) => property !== node.property);
+    else if (node.kind === "leave") this.keepEntered((property) => property !== node.property);
     else if (node.kind === "jobEnd") [thread.inJob, thread.jobs] = [false, thread.jobs + 1];
     else if (node.kind === "lock") {
       const address = integer(this.evaluate(node.lock));
@@ -209,6 +210,11 @@ export class Execution {
       world.journal.put(frame.passed, node.label, passage);
       world.journal.put(thread.passed, node.label, passage);
     }
+  }
+
+  private keepEntered(stays: (property: PropertyId) => boolean): void {
+    this.move.left = [...(this.move.left ?? []), ...this.thread.entered.filter((property) => !stays(property))];
+    this.thread.entered = this.thread.entered.filter(stays);
   }
 
   private havoc(node: Of<"havoc">): void {
@@ -303,7 +309,7 @@ export class Execution {
       this.unwind(depth + 1);
       this.frame.guards = frame.guards.slice(0, index);
       this.frame.pc = guard.escape;
-      this.thread.entered = this.thread.entered.filter((property) => guard.entered.includes(property));
+      this.keepEntered((property) => guard.entered.includes(property));
       this.move.escaped = true;
       return true;
     }

@@ -86,6 +86,8 @@ interface Position {
   readonly inside: readonly number[];
   /** The thread whose move led here. */
   readonly mover?: number;
+  /** That thread, if its move left the property. */
+  readonly leaver?: number;
   readonly kept: number;
 }
 
@@ -136,13 +138,16 @@ function observe(run: Run, formula: Temporal | undefined): Position {
   const { machine } = run;
   const atoms = new Map<Expression, boolean | undefined>();
   if (formula) mapTemporal(formula, (atom) => (atoms.set(atom, machine.evaluator.truth(atom, { locals: [] })), atom));
-  const threads = machine.running().filter((thread) => !isEnvironment(thread));
+  // Fairness does not make a handler fire.
+  const threads = machine.running().filter((thread) => !isEnvironment(thread) && (thread.inJob || thread.declaration?.schedule.kind !== "interrupt"));
+  const last = run.moves.at(-1);
   const canMove = (id: number): boolean =>
     machine.scheduled(id) && machine.preview(id, { strict: true }).outcome !== "blocked";
   return {
     atoms,
     enabled: threads.map(({ id }) => id).filter(canMove),
     inside: threads.filter(({ entered }) => entered.includes(run.property)).map(({ id }) => id),
+    leaver: last?.left?.includes(run.property) ? last.thread.id : undefined,
     kept: run.moves.length,
   };
 }
@@ -158,7 +163,7 @@ function judge(all: readonly Position[], start: number, formula: Temporal | unde
   const positions = start === all.length - 1 ? all : all.slice(0, -1);
   const { kept, inside } = at(positions, start);
   if (!formula) {
-    const thread = inside.find((id) => positions.slice(start).every((position) => position.inside.includes(id)));
+    const thread = inside.find((id) => all.slice(start + 1).every((position) => position.inside.includes(id) && position.leaver !== id));
     return thread === undefined
       ? "every thread gets on in the loop of the run"
       : { kind: "lasso", start: kept, thread };

@@ -1,4 +1,5 @@
-import type { Program, Schedule } from "../model/program";
+import { mustHaveEnded, type Task, type Timetable, timetable } from "../analysis/schedule";
+import type { FlatProgram, Program, Schedule } from "../model/program";
 
 /** What the scheduler knows of a thread that has not ended. */
 export interface Contender {
@@ -16,17 +17,22 @@ export interface Contender {
 
 /** Says which threads may move. Free threads alone need none. */
 export class Scheduler {
-  /** `finishesBefore` relates jobs, each given by its task's declaration and its number from 0. */
-  constructor(private readonly finishesBefore: (first: [number, number], second: [number, number]) => boolean) {}
+  private readonly tasks: (Task | undefined)[] = [];
+
+  constructor(readonly table: Timetable) {
+    for (const task of table.tasks) this.tasks[task.declaration] = task;
+  }
 
   /** `waits` tells whether a thread's next move is blocked. Only a task gives way while it waits. */
   allows<Thread extends Contender>(mover: Thread, all: readonly Thread[], waits: (other: Thread) => boolean): boolean {
     const free = mover.schedule.kind === "free";
     if (!free && !mover.inJob && !mover.beginning) return true;
+    const task = mover.beginning ? this.tasks[mover.declaration] : undefined;
     return all.every((other) => {
       if (other === mover) return true;
-      if (mover.beginning && mover.schedule.kind === "task" && other.schedule.kind === "task")
-        if (this.finishesBefore([other.declaration, other.jobs], [mover.declaration, mover.jobs])) return false;
+      const earlier = this.tasks[other.declaration];
+      if (task && earlier && earlier !== task && other.jobs < mustHaveEnded({ task, index: mover.jobs }, earlier)) return false;
+      if (free && other.schedule.kind === "free") return true;
       if (other.schedule.kind !== "free" && !other.inJob) return true;
       return !outranks(other, mover) || (other.schedule.kind !== "interrupt" && waits(other));
     });
@@ -46,12 +52,14 @@ function levelOf(thread: Contender): number {
 }
 
 function outranks(other: Contender, mover: Contender): boolean {
-  if (mover.beginning) return levelOf(other) >= priorityOf(mover);
-  // Of two begun jobs, the one of higher priority began later, above all that the other held.
-  return priorityOf(other) > priorityOf(mover);
+  return mover.beginning ? levelOf(other) >= priorityOf(mover) : levelOf(other) > levelOf(mover);
 }
 
-export function schedulerFor(program: Pick<Program, "threads">): Scheduler | undefined {
+const schedulers = new WeakMap<Program | FlatProgram, Scheduler>();
+
+export function schedulerFor(program: Program | FlatProgram): Scheduler | undefined {
   if (program.threads.every(({ schedule }) => schedule.kind === "free")) return undefined;
-  return new Scheduler(() => false);
+  const scheduler = schedulers.get(program) ?? new Scheduler(timetable(program));
+  schedulers.set(program, scheduler);
+  return scheduler;
 }

@@ -129,6 +129,8 @@ export interface Move {
   spurious: boolean;
   spawned?: number;
   escaped?: boolean;
+  /** The properties whose `leave` it ran. It may have entered them again. */
+  left?: readonly PropertyId[];
   cut?: string;
   /** A condition could not be decided. */
   undecided?: PropertyId | "assumption";

@@ -1,6 +1,6 @@
 import { at } from "../model/walk";
 import { isEnvironment, type Machine, threadKey } from "./machine";
-import { hasExit } from "./moves";
+import { hasExit } from "./spinning";
 import type { MemoryAccess, Move, Thread } from "./state";
 
 export interface Racer {
