@@ -14,11 +14,11 @@ export function compileText(text, options = {}) {
 }
 
 /** Checks C text. `verdict(key)` is the worst verdict among the results with that name or kind. */
-export async function checkText(text, options = {}) {
+export async function checkText(text, options = {}, hooks = {}) {
   const compilation = await compileText(text, options);
   if (compilation.errors.length > 0)
     throw new Error(compilation.errors.map(({ span, message }) => `line ${span.line}: ${message}`).join("\n"));
-  const report = await verify(compilation, { ...DEFAULT_OPTIONS, ...options });
+  const report = await verify(compilation, { ...DEFAULT_OPTIONS, ...options }, hooks);
   const named = (key) => report.results.filter((result) => result.name === key || result.kind === key);
   return {
     ...report,

@@ -160,13 +160,13 @@ class Scheduler {
     };
   }
 
-  private listener({ engine }: Job, { ledger }: Task): JobListener {
+  private listener({ engine, contracts }: Job, { ledger }: Task): JobListener {
     const { statistics } = this.round;
     const counted = new Map<string, number>();
     return {
       found: (finding) => {
         if (this.over) return;
-        ledger.record(finding, engine);
+        ledger.record(finding, engine, engine === "prove" && contracts);
         this.round.onFinding();
         if (this.ledgers.every((each) => each.open().length === 0))
           void this.pause(LAST_COUNTS_MILLISECONDS).then(this.finish);

@@ -76,13 +76,14 @@ export class Verdicts {
     const property = at(this.properties, goal);
     const { kind, name, span } = property;
     const base = { property: goal, kind, name, function: property.function, span, assumptions: [], bounds: [] };
+    const answer = this.holders.get(goal)?.[0]?.about(goal).answer;
+    if (answer) return { ...base, related: [], ...answer };
     const violation = this.holders
       .get(goal)
       ?.find((ledger) => ledger.about(goal).violation)
       ?.about(goal).violation;
     if (violation) {
-      const trace = kind === "deadline" ? undefined : violation.trace;
-      return { ...base, ...violation, function: property.function ?? violation.function, trace, verdict: "violated" };
+      return { ...base, ...violation, function: property.function ?? violation.function, verdict: "violated" };
     }
     const all = this.judgements(goal);
     const verdict = WORST_FIRST.find((candidate) => all.some((each) => each.verdict === candidate)) ?? "unknown";
@@ -105,11 +106,13 @@ export class Verdicts {
   private judge(ledger: Ledger, goal: PropertyId): Judgement {
     const { program } = ledger;
     const known = ledger.about(goal);
+    if (known.answer) return { ...known.answer, bounds: [] };
     if (known.witness) return { verdict: "violated", assumptions: [], bounds: [] };
     const premises = premisesOf(ledger, goal).filter((premise) => premise !== goal);
     const assumptions = [
       ...(program.subject === undefined || program.threads.length > 1 ? ["sequential consistency"] : []),
       ...program.assumptions,
+      ...(ledger.about(program.builtin.deadline).answer?.assumptions ?? []),
       ...(known.proof?.assumptions ?? []),
       ...faultsOf(program).flatMap(([kind, fault]) =>
         fault === goal || ledger.about(fault).proof ? [] : [FAULTS[kind]],

@@ -2,11 +2,20 @@ import { analyse } from "../analysis/points-to";
 import type { Compilation } from "../model/compilation";
 import type { Program } from "../model/program";
 import type { Property, PropertyId } from "../model/property";
+import type { Problem } from "../model/source";
+import { at } from "../model/walk";
 import { replay } from "../trace/replay";
+import { Cache } from "./cache";
+import { settleDeadline } from "./deadline";
 import { Ledger, type Replayer } from "./ledger";
 import type { Report, VerifyHooks, VerifyOptions } from "./options";
 import { type Round, runEngines } from "./schedule";
+import { emptyProofs, functionsRun, probed } from "./vacuity";
 import { FAULTS, Verdicts } from "./verdicts";
+
+const VACUITY_MILLISECONDS = 3000;
+
+const cache = new Cache();
 
 function isSelected(property: Property, program: Program, options: VerifyOptions): boolean {
   if (options.kinds ? !options.kinds.includes(property.kind) : property.kind === "overflow") return false;
@@ -52,9 +61,7 @@ export async function verify(
   const deadline = Date.now() + 1000 * options.timeoutSeconds;
   const { properties, programs } = compilation;
   const selected = new Set(
-    programs.flatMap((program) =>
-      program.goals.filter((goal) => isSelected(properties[goal] as Property, program, options)),
-    ),
+    programs.flatMap((program) => program.goals.filter((goal) => isSelected(at(properties, goal), program, options))),
   );
   const needed = withPremises(programs, selected);
   const ledgers = programs.flatMap((program) => {
@@ -85,11 +92,31 @@ export async function verify(
       hooks.onProgress({ settled, pending: order.filter((goal) => !current.isFinal(goal)) });
     },
   };
+  cache.recall(ledgers, options);
+  for (const ledger of ledgers) settleDeadline(ledger);
+  round.onFinding();
   await runEngines(ledgers, round);
   if (reopenUnfounded(ledgers, verdicts())) await runEngines(ledgers, { ...round, contracts: false });
   for (const ledger of ledgers) for (const goal of ledger.goals) ledger.close(goal);
+  cache.keep(ledgers, options, hooks.signal?.aborted ? 0 : options.timeoutSeconds);
   const final = verdicts();
-  return { results: order.map((goal) => final.result(goal)), warnings: [], statistics: round.statistics };
+  return {
+    results: order.map((goal) => final.result(goal)),
+    warnings: await findEmptyProofs(ledgers, round),
+    statistics: round.statistics,
+  };
+}
+
+async function findEmptyProofs(ledgers: readonly Ledger[], round: Round): Promise<Problem[]> {
+  const all = ledgers.flatMap((ledger) => probed(ledger, functionsRun(ledger.program)) ?? []);
+  if (all.length === 0 || round.signal?.aborted) return [];
+  const probes = all.map(({ ledger }) => ledger);
+  const deadline = Math.min(round.deadline, Date.now() + VACUITY_MILLISECONDS);
+  cache.recall(probes, round.options);
+  await runEngines(probes, { ...round, deadline, onFinding: () => undefined });
+  for (const ledger of probes) for (const goal of ledger.goals) ledger.close(goal);
+  cache.keep(probes, round.options, round.signal?.aborted ? 0 : round.options.timeoutSeconds);
+  return emptyProofs(all);
 }
 
 /** A proof from a contract that has failed says nothing: the callee's own code must decide. */

@@ -10,7 +10,7 @@ import { type Component, ENDED, STOPPED } from "./encode/component";
 import { valueIn } from "./encode/evaluate";
 import { Store } from "./encode/state";
 import { atomsOf } from "./infer/predicates";
-import { add, less, number, scale } from "./logic/arithmetic";
+import { less, number, scale } from "./logic/arithmetic";
 import { and, not, or } from "./logic/boolean";
 import type { Session } from "./logic/session";
 import { substitution } from "./logic/substitute";
@@ -36,6 +36,8 @@ interface Future {
 }
 
 const MOST_MEASURES = 24;
+/** Any floor is sound. One past the range of `int` would let a loop end by overflowing. */
+const FLOOR = -2;
 
 class Argument {
   constructor(
@@ -51,7 +53,7 @@ class Argument {
     const context = and(lasting, ...futures.map((future) => this.whereabouts(future)));
     const possible = (condition: Term): boolean => this.session.possible(and(context, condition));
     if (!possible(TRUE)) return true;
-    const pruned = futures.map(({ instance, moves, rests }) => ({
+    const pruned = futures.map(({ instance, moves, rests }): Future => ({
       instance,
       moves: moves.filter(({ guard }) => possible(guard)),
       rests: rests.filter(({ when }) => possible(when)),
@@ -76,7 +78,7 @@ class Argument {
       const steady = (move: Move): Move =>
         lowering.includes(move) ? { ...move, guard: and(move.guard, not(less(move.after(measure), measure))) } : move;
       const settled = pruned.map((future) => ({ ...future, moves: future.moves.map(steady) }));
-      if (this.refutes(pruned, and(lasting, less(measure, number(-(1n << 66n)))), [...used, measure]))
+      if (this.refutes(pruned, and(lasting, less(measure, number(FLOOR))), [...used, measure]))
         return this.refutes(settled, lasting, [...used, measure]);
     }
     return false;
@@ -156,19 +158,17 @@ function measuresOf(system: ModularSystem, instance: Instance): Term[] {
   const tests = atomsOf([...blocks.values()].flatMap(({ exits }) => exits.map(({ guard }) => guard))).filter(
     ({ operator }) => operator !== "variable" && operator !== "forall",
   );
-  const gaps = tests
-    .flatMap((atom) => [operand(atom, 0), scale(operand(atom, 0), -1n)])
-    .map((gap) => add(gap, -(gap.operator === "sum" ? (gap.value ?? 0n) : 0n)));
+  const gaps = tests.flatMap((atom) => [operand(atom, 0), scale(operand(atom, 0), -1n)]);
   return [...variants, ...gaps]
     .filter((measure) => [...freeVariables(measure)].every((free) => state.has(free)))
     .map(instance.rename);
 }
 
 function regionOf({ routine: { code } }: Component, property: PropertyId): Set<number> {
-  const marks = (kind: string, index: number): boolean =>
-    code[index]?.kind === kind &&
-    "property" in at(code, index) &&
-    (at(code, index) as { property: PropertyId }).property === property;
+  const marks = (kind: string, index: number): boolean => {
+    const node = at(code, index);
+    return node.kind === kind && "property" in node && node.property === property;
+  };
   const graph = flowGraph(code).map((next, index) => (marks("leave", index) ? [] : next));
   return reach(
     graph,
