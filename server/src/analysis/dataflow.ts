@@ -4,9 +4,9 @@ import type { FlatProgram, Routine } from "../model/program";
 import type { Kind } from "../model/property";
 import type { Type } from "../model/types";
 import { at, expandCode } from "../model/walk";
-import { FALSE, TRUE } from "../model/build";
+import { FALSE, not } from "../model/build";
 import { truthOf } from "./fold";
-import { depthFirst, flowGraph, marks, reverse, tidy } from "./graph";
+import { type Code, depthFirst, flowGraph, marks, reverse, tidy } from "./graph";
 import { liveLocals } from "./liveness";
 import { loopsOf } from "./loops";
 
@@ -122,6 +122,16 @@ export function hasGoal(flat: FlatProgram, kinds: readonly Kind[]): boolean {
   return flat.goals.some((goal) => kinds.includes(at(flat.properties, goal).kind));
 }
 
+/** Whether a branch, which may be decided, can leave the loop for something other than a stop. */
+function leaves(code: Code, body: ReadonlySet<number>, index: number, truth: boolean | undefined): boolean {
+  const node = at(code, index);
+  if (node.kind !== "branch") return false;
+  return (truth === undefined ? [node.yes, node.no] : [truth ? node.yes : node.no]).some((target) => {
+    const next = at(code, target);
+    return !body.has(target) && next.kind !== "cut" && !(next.kind === "halt" && next.scope === "abort");
+  });
+}
+
 /**
  * The routine with the replacements of `runForward`, and decided branches as jumps. Only a loop with a way out
  * counts as spinning, so where waiting matters, one that loses every exit keeps branches that are never taken.
@@ -136,13 +146,9 @@ export function rewritten(
   const keptBranches = new Set<number>();
   if (hasGoal(flat, ["deadlock", "partial-deadlock", "starvation"]))
     for (const { body, exits } of loopsOf(code)) {
-      const canLeave = exits.some((index) => {
-        const [node, truth] = [at(code, index), decided(index)];
-        return (
-          replaced[index] && node.kind === "branch" && (truth === undefined || !body.has(truth ? node.yes : node.no))
-        );
-      });
-      if (exits.length > 0 && !canLeave) for (const index of body) keptBranches.add(index);
+      const waysOut = exits.filter((index) => leaves(code, body, index, decision(code[index])));
+      const canLeave = waysOut.some((index) => replaced[index] && leaves(code, body, index, decided(index)));
+      if (waysOut.length > 0 && !canLeave) for (const index of body) keptBranches.add(index);
     }
   const end: Instruction = { kind: "return", id: SYNTHETIC };
   const expanded = expandCode([...code, end], (_, index) =>
@@ -150,7 +156,7 @@ export function rewritten(
       const truth = decision(node);
       if (node.kind !== "branch" || truth === undefined) return node;
       if (!keptBranches.has(index)) return { ...marks(node), kind: "jump", to: truth ? node.yes : node.no };
-      return truth ? { ...node, condition: TRUE, no: code.length } : { ...node, condition: FALSE, yes: code.length };
+      return { ...node, condition: not(FALSE), yes: truth ? node.yes : node.no, no: code.length };
     }),
   );
   return { ...routine, code: tidy(expanded) };

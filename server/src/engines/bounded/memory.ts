@@ -1,0 +1,213 @@
+import { fold } from "../../analysis/fold";
+import type { Place } from "../../analysis/pointer-flow";
+import type { Expression } from "../../model/expression";
+import { sizeOf, type Type } from "../../model/types";
+import { Unsupported } from "../../model/unsupported";
+import { at } from "../../model/walk";
+import type { Encoding } from "./encoding";
+import { evaluateClosed } from "./evaluate";
+import type { Content, Sighting } from "./events";
+import type { Instance } from "./knowledge";
+import { type Cell, INTEGER_RANGE } from "./layout";
+import type { State } from "./state";
+import type { Term } from "./terms";
+
+/** Where an access goes. */
+export interface Location {
+  /** It lies in a live instance. */
+  readonly valid: Term;
+  readonly cells: readonly { readonly when: Term; readonly cell: Cell }[];
+  /** It is valid, but is none of the cells: it splits one, or lies far into memory of unknown size. */
+  readonly lost: Term;
+  readonly growing: boolean;
+}
+
+export interface Reference {
+  readonly address: Term;
+  places(): readonly Place[];
+}
+
+/** Reads and writes cells for the states of threads and observers. */
+export class Memory {
+  private readonly first = new Map<Cell, Content>();
+
+  constructor(readonly encoding: Encoding) {}
+
+  /** What a cell holds before any thread but `setup` writes it. */
+  readonly initial = (cell: Cell): Content => {
+    const known = this.encoding.settled.get(cell) ??
+      this.first.get(cell) ?? { value: this.firstValue(cell), writes: [] };
+    if (!this.first.has(cell)) this.first.set(cell, known);
+    return known;
+  };
+
+  monitor(index: number): Cell {
+    const { flat, layout } = this.encoding;
+    return layout.special(`monitor ${index}`, layout.rangeOf(at(flat.monitors, index).type));
+  }
+
+  started(thread: number): Cell {
+    return this.encoding.layout.special(`thread ${thread}`, { low: 0n, high: 1n });
+  }
+
+  /** The highest level that the locks of a thread keep out. */
+  ceiling(thread: number): Cell {
+    return this.encoding.layout.special(`ceiling ${thread}`, {
+      low: 0n,
+      high: BigInt(this.encoding.flat.threads.length),
+    });
+  }
+
+  /** What the cell held when the state's move began. */
+  before(state: State, cell: Cell): Term {
+    const { encoding } = this;
+    const own = state.memory.get(cell) ?? this.initial(cell);
+    const { actor } = state.strand;
+    if (!cell.shared || actor?.id === 0) return own.value;
+    const seen = state.move.seen.get(cell);
+    if (seen) return seen;
+    if (actor && !encoding.knowledge.isContested(cell.key, actor, actor.children.length)) {
+      const trusted = encoding.trustedWriters.get(actor) ?? new Map<Cell, number>();
+      encoding.trustedWriters.set(actor, trusted.set(cell, actor.children.length));
+      return own.value;
+    }
+    // Observers come last, when all writes are known.
+    if (!actor && !encoding.events.writes.has(cell)) return own.value;
+    const range = encoding.knowledge.rangeOf(cell.key) ?? cell.range;
+    encoding.trustedRanges.set(cell, range);
+    const value = encoding.terms.anyNumber(range);
+    encoding.events.reads.push({ ...encoding.event(state), cell, value, own });
+    state.move.seen.set(cell, value);
+    return value;
+  }
+
+  read(state: State, cell: Cell): Term {
+    const { terms } = this.encoding;
+    const written = state.move.written.get(cell);
+    if (written?.when === terms.true) return written.value;
+    const before = this.before(state, cell);
+    return written ? terms.choose(written.when, written.value, before) : before;
+  }
+
+  write(state: State, cell: Cell, value: Term, when = this.encoding.terms.true): void {
+    const { terms } = this.encoding;
+    if (when === terms.false) return;
+    state.version = {};
+    if (!cell.shared || state.strand.actor?.id === 0) {
+      state.memory.set(cell, { value: terms.choose(when, value, this.before(state, cell)), writes: [] });
+      return;
+    }
+    const earlier = state.move.written.get(cell) ?? { when: terms.false, value };
+    state.move.written.set(cell, {
+      when: terms.or(when, earlier.when),
+      value: terms.choose(when, value, earlier.value),
+    });
+  }
+
+  /** The same bits at another type. */
+  reinterpret(value: Term, from: Type, to: Type): Term {
+    const { terms, layout } = this.encoding;
+    if (from.kind === "list" || to.kind === "list") {
+      if (from.kind === to.kind || value === terms.zero) return value;
+      throw new Unsupported("a list is accessed as a number");
+    }
+    return terms.wrap(value, layout.rangeOf(to));
+  }
+
+  /** Whether a monitor can hold this mathematical integer. */
+  fitsMonitor(value: Term): Term {
+    const { terms } = this.encoding;
+    return terms.equal(terms.wrap(value, INTEGER_RANGE), value);
+  }
+
+  /** Whether `size` bytes at the address lie in the instance, and it lives. */
+  holds(state: State, instance: Instance, address: Term, size: Term): Term {
+    const { terms, layout } = this.encoding;
+    const offset = terms.plus(address, -instance.base);
+    const inside = terms.and(
+      terms.atMost(terms.zero, offset),
+      terms.atMost(terms.arithmetic("+", offset, size), layout.sizeOf(instance)),
+    );
+    const { storage } = layout.objectOf(instance);
+    if (inside === terms.false || storage === "global" || storage === "thread") return inside;
+    return terms.and(inside, terms.isNonZero(this.read(state, layout.life(instance))));
+  }
+
+  instancesAt(state: State, { address, places }: Reference): ReturnType<Encoding["layout"]["instancesAt"]> {
+    return this.encoding.layout.instancesAt(address, places, state.strand.actor?.id);
+  }
+
+  isValid(state: State, reference: Reference, size: Term, writes = false): Term {
+    const { terms, layout } = this.encoding;
+    const instances = new Set(this.instancesAt(state, reference).map(({ instance }) => instance));
+    const allowed = [...instances].filter((instance) => !(writes && layout.objectOf(instance).readOnly));
+    return terms.some(allowed.map((instance) => this.holds(state, instance, reference.address, size)));
+  }
+
+  locate(state: State, reference: Reference, size: number, writes = false): Location {
+    const { terms, layout } = this.encoding;
+    const places = this.instancesAt(state, reference);
+    const cells = places
+      .flatMap((place) => layout.candidates(reference.address, place, size))
+      .flatMap(({ when, instance, offset }) => {
+        const cell = layout.cell(instance, offset, size);
+        return cell ? [{ when, cell }] : [];
+      });
+    const valid = this.isValid(state, reference, terms.number(size), writes);
+    const hit = terms.some(cells.map(({ when }) => when));
+    return {
+      valid,
+      cells,
+      lost: terms.and(valid, terms.not(hit)),
+      growing: places.some(({ instance }) => instance.size === undefined),
+    };
+  }
+
+  /** The value at a location that is not lost, through `read` or `before`. */
+  gather(state: State, { cells }: Location, type: Type, by: Sighting["by"], read: (cell: Cell) => Term): Term {
+    const { terms } = this.encoding;
+    const values = cells.map(({ when, cell }) => {
+      const value = read(cell);
+      this.sight(state, cell, by, value, when);
+      return { when, value: this.reinterpret(value, cell.place?.type ?? type, type) };
+    });
+    const last = values.pop()?.value ?? terms.zero;
+    return values.reduceRight((rest, { when, value }) => terms.choose(when, value, rest), last);
+  }
+
+  sight(state: State, cell: Cell, by: Sighting["by"], value: Term, when: Term): void {
+    const { encoding } = this;
+    if (by === "scramble") encoding.arbitrary.add(cell);
+    if (cell.shared || encoding.arbitrary.has(cell))
+      encoding.events.sightings.push({ ...encoding.event(state, when), cell, by, value });
+  }
+
+  private firstValue(cell: Cell): Term {
+    const { encoding } = this;
+    const { terms, layout, flat } = encoding;
+    if (!cell.place) return terms.number(cell.initial ?? 0n);
+    const { instance, offset, size, type } = cell.place;
+    const length = ({ type: given }: Expression): number => sizeOf(given, flat.pointerSize);
+    const parts = (layout.objectOf(instance).initial ?? []).filter(
+      (part) => part.offset < offset + size && offset < part.offset + length(part.value),
+    );
+    if (parts.length === 0 && !instance.zeroed) {
+      encoding.arbitrary.add(cell);
+      return encoding.anyValue(type);
+    }
+    const values = parts.map((part) => {
+      const value = evaluateClosed(this, fold(part.value), instance.owner ?? 0);
+      if (type.kind === "list") return value;
+      const bits = terms.wrap(value, { low: 0n, high: (1n << BigInt(8 * length(part.value))) - 1n });
+      return terms.arithmetic(
+        part.offset < offset ? ">>" : "<<",
+        bits,
+        terms.number(8 * Math.abs(part.offset - offset)),
+      );
+    });
+    return terms.wrap(
+      values.reduce((all, value) => terms.arithmetic("|", all, value), terms.zero),
+      cell.range,
+    );
+  }
+}
