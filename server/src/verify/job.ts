@@ -5,6 +5,7 @@ import type { EngineContext, Finding } from "../model/finding";
 import type { FlatProgram, Program } from "../model/program";
 import type { PropertyId } from "../model/property";
 import { Unsupported } from "../model/unsupported";
+import { validate } from "../model/validate";
 import { at } from "../model/walk";
 import { solitaryGoals } from "./groups";
 import type { EngineName, VerifyOptions } from "./options";
@@ -47,7 +48,7 @@ export function runJob(job: Job, listener: JobListener, engine: (prepared: Prepa
   const flat = (goals: readonly PropertyId[]): FlatProgram => {
     const proving = job.engine === "prove";
     const inlined = flatten({ ...program, goals }, { contracts: proving && job.contracts, slicing: options.slicing });
-    latest = addMonitors(inlined, proving);
+    latest = validate(addMonitors(inlined, proving));
     return latest;
   };
   const context: EngineContext = {
