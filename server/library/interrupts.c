@@ -24,7 +24,7 @@ static void hold(int *flag, int value) {
   if (value && !*flag)
     acquired_processor(flag);
   if (!value && *flag)
-    released(flag);
+    released_processor(flag);
   *flag = value;
   if (exclusive)
     owner = __masked || __scheduler_locked ? holder() : 0;

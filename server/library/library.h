@@ -1,6 +1,6 @@
 /*
  * What the library is written in. Each function without a body here is one model instruction or term: see
- * server/src/library/intrinsics.ts. A library function is specialised for its constant arguments, and a branch on a
+ * server/src/lower/primitives.ts. A library function is specialised for its constant arguments, and a branch on a
  * constant is decided at once, so code under `uses` costs nothing in programs that lack the feature.
  */
 typedef __SIZE_TYPE__ size_t;
@@ -44,7 +44,6 @@ int started(int thread);
 int in_job(void);
 int spawn(void (*start)(), ...);
 void end_thread(void);
-void end_program(void);
 /* Between these, each step first leaves for the end if `*flag` is set. */
 void begin_unless(int *flag);
 void end_unless(void);
@@ -56,6 +55,7 @@ void acquired(const void *lock);
 void shared(const void *lock);
 void released(const void *lock);
 void acquired_processor(const void *lock);
+void released_processor(const void *lock);
 
 /* A lock that is reached through a pointer that was never set is reported, and guards nothing. */
 #define REJECT_WILD(lock)                                             \

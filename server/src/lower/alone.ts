@@ -1,0 +1,243 @@
+/** A function that is checked on its own: from any state that its `requires` and the invariants allow. */
+import type { Formula } from "../c/clauses";
+import { type CType, sizeOf } from "../c/ctypes";
+import type { CFunction } from "../c/syntax";
+import { constant, old } from "../model/build";
+import type { Expression, FunctionId } from "../model/expression";
+import type { Claim, ThreadDeclaration } from "../model/program";
+import { INT, LONG, POINTER } from "../model/types";
+import { at } from "../model/walk";
+import { anyPointer, type Area, renew } from "./arbitrary";
+import { bindingsOf, chooseArguments, globalAreas, makeArea, makeWellFormed, operandsFor } from "./arguments";
+import { actionsOf, claimOf, type Parts, SEQUENTIAL_KINDS, wrapper } from "./assemble";
+import type { Builder } from "./builder";
+import { callById } from "./calls";
+import { condition, ownNumber } from "./formulas";
+import { Frame } from "./frame";
+import { instance } from "./functions";
+import { amend, hiddenCell, isConstant } from "./globals";
+import { countOf, offsetsOf, positionsIn, valueType } from "./shapes";
+import { clausesOf, has } from "./survey";
+import * as term from "./terms";
+import { assumeRequirements, startsWithGhost, writeSetup } from "./threads";
+import type { Unit } from "./unit";
+
+/** The most pointers in unknown memory that get something to point to, and how many links deep they do. */
+const MOST_POINTERS = 32;
+const DEPTH = 2;
+
+/** The data invariants of the file that defines a function. One that has no body keeps them all. */
+export function dataInvariantsOf(unit: Unit, source?: CFunction): Formula[] {
+  const all = unit.clauses("dataInvariant");
+  const isOwn = (file: string): boolean => !source?.body || file === source.span.file || unit.paths.length === 1;
+  return all.filter(({ file }) => isOwn(file)).map(({ formula }) => formula);
+}
+
+function writableAreas(frame: Frame): Area[] {
+  return globalAreas(frame, true).filter(({ type }) => !isConstant(type));
+}
+
+function forgetGlobals(frame: Frame): void {
+  const { builder } = frame;
+  for (const [variable, object] of builder.globals) {
+    let element = frame.shape(variable.type);
+    while (element.kind === "array") element = element.element;
+    if (isConstant(variable.type) || (element.kind === "record" && element.opaque)) continue;
+    amend(builder, object, { arbitrary: true, initial: undefined });
+    makeWellFormed(frame, { address: term.addressOf(object), type: variable.type, count: constant(1, LONG) });
+  }
+}
+
+function pointerCells({ unit }: Frame, area: Area): { address: Expression; target: CType }[] | undefined {
+  const length = Number(term.valueOf(area.count) ?? Infinity);
+  const positions = positionsIn(
+    { kind: "array", element: area.type, length },
+    ({ kind }) => kind === "pointer",
+    unit.target,
+  );
+  if (positions.reduce((sum, position) => sum + countOf(position), 0) > MOST_POINTERS) return undefined;
+  return positions.flatMap((position) => {
+    const target = position.type.kind === "pointer" ? position.type.target : position.type;
+    return offsetsOf(position).map((offset) => ({ address: term.moved(area.address, offset), target }));
+  });
+}
+
+/**
+ * Arbitrary bytes are no pointer to anything, so each pointer in unknown memory gets memory of its own, to a fixed
+ * depth, and may point there or anywhere else that has its type. Gives all the memory that is made.
+ */
+function linkPointers(frame: Frame, source: CFunction, start: readonly Area[]): Area[] {
+  const { builder, code, unit } = frame;
+  const hasRows = has(
+    [source.clauses, unit.program.clauses],
+    (node) => node.kind === "valid" && node.locations.some(({ indices }) => indices.length > 0),
+  );
+  const cells: { address: Expression; target: CType }[] = [];
+  const made: Area[] = [];
+  let complete = true;
+  let layer = start;
+  for (let depth = 0; layer.length > 0; depth++) {
+    const found = layer.map((area) => pointerCells(frame, area));
+    const next = found.flatMap((some) => some ?? []).slice(0, MOST_POINTERS - cells.length);
+    complete &&= next.length === found.reduce((sum, some) => sum + (some?.length ?? Infinity), 0);
+    cells.push(...next);
+    const data = next.filter(({ target }) => target.kind !== "function");
+    complete &&= depth < DEPTH || data.length === 0;
+    layer = (depth < DEPTH ? data : []).map(({ target }) => {
+      const type = target.kind === "void" || !sizeOf(target) ? unit.target.char : { ...target, const: false };
+      return makeArea(
+        frame,
+        `unknown${made.length + 1}`,
+        type,
+        hasRows || sizeOf(type) === 1 ? undefined : constant(1, LONG),
+      );
+    });
+    made.push(...layer);
+  }
+  if (!complete) builder.bounds.add(`data that is linked by pointers is at most ${DEPTH} links deep at the start`);
+  if (cells.length > 0) builder.assumptions.add("a pointer in memory points only to objects of its own type");
+  const areas = [...start.filter(({ address }) => !isGhost(builder, address)), ...made];
+  for (const { address, target } of cells) code.store(address, anyPointer(frame, target, areas));
+  return made;
+}
+
+function isGhost(builder: Builder, address: Expression): boolean {
+  return address.kind === "address" && at(builder.objects, address.object).ghost === true;
+}
+
+/** Hands a value from `setup` to the threads. */
+function keep(frame: Frame, value: Expression, name: string): Expression {
+  if (value.kind === "constant" || value.kind === "address") return value;
+  const cell = hiddenCell(frame.builder, {}, name, value.type);
+  frame.code.store(cell, value);
+  return term.read(cell, value.type);
+}
+
+function assumeAll({ code }: Frame, claims: readonly Claim[], unit: Unit): void {
+  for (const { property, formula } of claims) {
+    code.span = at(unit.properties, property).span;
+    code.assume(formula);
+  }
+}
+
+function checkAll({ code, builder, unit }: Frame, claims: readonly Claim[]): void {
+  for (const { property, formula } of claims) {
+    builder.goals.add(property);
+    code.span = at(unit.properties, property).span;
+    code.emit({ kind: "check", property, condition: formula, fatal: false });
+  }
+}
+
+function fetched({ code }: Frame, kept: Expression): Expression {
+  return kept.kind === "read" ? code.load(kept.address, kept.type) : kept;
+}
+
+function freeThread(name: string, source: CFunction, id: FunctionId): ThreadDeclaration {
+  return { name, span: source.span, function: id, count: 1, daemon: false, schedule: { kind: "free" } };
+}
+
+/** `keepsInvariants`: no thread exists, so it is up to the functions to keep each `invariant`. */
+export function aloneProgram(builder: Builder, source: CFunction, keepsInvariants: boolean): Parts {
+  const { unit } = builder;
+  const id = instance(builder, source, "subject");
+  builder.drain();
+  const invariants = unit.clauses("invariant").map(({ formula }) => claimOf(builder, "invariant", formula));
+  const data = dataInvariantsOf(unit, source).map((formula) => claimOf(builder, "invariant", formula));
+  const actions = actionsOf(builder);
+  const relies = clausesOf(source, "rely");
+  const relyFormulas = (values: readonly Expression[]): Expression[] => {
+    const context = { builder, frame: new Frame(builder, false), parameters: bindingsOf(source, values) };
+    return relies.map(({ formula }) => condition(context, formula.expression));
+  };
+  // This makes the objects of the globals that only a rely names, so that they start arbitrary too.
+  relyFormulas(source.parameters.map(({ type }) => term.zero(valueType(type))));
+  for (const { formula } of relies)
+    builder.assumptions.add(`other threads keep the rely of ${source.name}: ${formula.text}`);
+
+  let values: Expression[] = [];
+  let areas: Area[] = [];
+  const hasPast = builder.uses("history");
+  const hasEnvironment = relies.length > 0 || hasPast;
+  const setup = wrapper(builder, "setup", source.span, (frame) => {
+    if (builder.uses("own number")) {
+      const count = clausesOf(source, "thread")[0]?.count;
+      frame.code.store(ownNumber(builder), frame.code.below(typeof count === "number" ? count : 2 ** 31));
+    }
+    const chosen = chooseArguments(frame, source);
+    forgetGlobals(frame);
+    const start = [...writableAreas(frame), ...chosen.areas];
+    const all = [...start, ...(builder.uses("pointers in memory") ? linkPointers(frame, source, start) : [])];
+    values = chosen.values.map((value, index) => keep(frame, value, at(source.parameters, index).name));
+    if (hasEnvironment)
+      areas = all.map((area) => ({
+        ...area,
+        address: keep(frame, area.address, "memory"),
+        count: keep(frame, area.count, "length"),
+      }));
+    assumeAll(frame, invariants, unit);
+  });
+
+  // With history, the environment first makes any past that the invariants allow.
+  const begun = hasPast ? hiddenCell(builder, "begun", "the call has begun") : undefined;
+  const subject = wrapper(builder, source.name, source.span, (frame) => {
+    const { code } = frame;
+    const operands = values.map((value) => fetched(frame, value));
+    if (hasEnvironment) code.emit({ kind: "atomicBegin" });
+    else if (startsWithGhost(builder, id)) code.emit({ kind: "yield" });
+    if (begun) code.store(begun, constant(1));
+    assumeAll(frame, data, unit);
+    assumeRequirements(frame, source, operands);
+    if (hasEnvironment) code.emit({ kind: "atomicEnd" });
+    callById(frame, id, operandsFor(frame, source, operands), false);
+    if (!source.static) checkAll(frame, data);
+  });
+  const threads = [freeThread(source.name, source, subject)];
+  const kept = data.map(({ formula }) => term.or(term.not(old(formula)), formula));
+  const whileRunning = [...relyFormulas(values), ...kept];
+  const environment = [
+    ...(begun ? whileRunning.map((formula) => term.or(term.not(term.read(begun, INT)), formula)) : whileRunning),
+    ...invariants.map(({ formula }) => formula),
+  ];
+  if (hasEnvironment) {
+    const others = wrapper(builder, "other threads", relies[0]?.span ?? source.span, (frame) => {
+      const { code } = frame;
+      const head = code.here();
+      code.atomically(() => {
+        if (begun && relies.length === 0) code.emit({ kind: "await", condition: term.not(code.load(begun, INT)) });
+        const own = areas.map((area) => ({
+          ...area,
+          address: term.convert(fetched(frame, area.address), POINTER),
+          count: fetched(frame, area.count),
+        }));
+        for (const area of own)
+          renew(
+            frame,
+            area,
+            own.filter(({ address }) => !isGhost(builder, address)),
+          );
+      });
+      code.jump(head);
+    });
+    threads.push({ ...freeThread("other threads", source, others), daemon: true, environment: true });
+  }
+  for (const kind of SEQUENTIAL_KINDS) builder.goals.add(unit.builtin[kind]);
+  return {
+    subject: source.name,
+    setup,
+    threads,
+    actions,
+    invariants: keepsInvariants ? invariants : [],
+    environment: hasEnvironment ? environment : [],
+    restsOn: [...invariants, ...data].map(({ property }) => property),
+  };
+}
+
+/** The state before any call, in which the data invariants must hold, and with no threads each `invariant` too. */
+export function initialProgram(builder: Builder, withInvariants: boolean): Parts {
+  const { unit } = builder;
+  const data = dataInvariantsOf(unit).map((formula) => claimOf(builder, "invariant", formula));
+  const own = withInvariants
+    ? unit.clauses("invariant").map(({ formula }) => claimOf(builder, "invariant", formula))
+    : [];
+  return { setup: wrapper(builder, "setup", undefined, writeSetup), threads: [], invariants: [...own, ...data] };
+}

@@ -1,0 +1,138 @@
+/** Functions that have no body, no contract and no model in the library. */
+import { type CType, sizeOf } from "../c/ctypes";
+import type { Expression as CExpression, CFunction } from "../c/syntax";
+import { HARMLESS, UNCOMPUTED, UNMODELLED } from "../library/catalogue";
+import { opaqueCells } from "../library/opaque";
+import { constant } from "../model/build";
+import type { Expression } from "../model/expression";
+import { POINTER } from "../model/types";
+import { anyOf, anyValue, type Area, pointersInto, scramble, single, unknownFunction } from "./arbitrary";
+import type { Call } from "./calls";
+import type { Frame } from "./frame";
+import { isConstant } from "./globals";
+import { isAggregate, pointee, valueType, WORD } from "./shapes";
+import { withoutCasts } from "./survey";
+import * as term from "./terms";
+
+/** The length of outside memory whose type says nothing of it. */
+const OUTSIDE_BYTES = 64;
+
+/** Whether a function may write through a pointer of this type. Handles and locks are only passed on. */
+export function isWritable({ unit }: Frame, type: CType): boolean {
+  if (type.kind !== "pointer" || type.target.kind === "function" || isConstant(type.target)) return false;
+  const { target } = type;
+  return (
+    sizeOf(target) !== undefined && !opaqueCells(target, unit.target.int.size) && !target.aliases?.includes("FILE")
+  );
+}
+
+/** The bytes that a pointer lets a function write, as far as its form shows. */
+export function extentOf(operand: CExpression): number | undefined {
+  const inner = withoutCasts(operand);
+  if (inner.kind === "decay" || (inner.kind === "address" && inner.place.kind !== "index"))
+    return sizeOf(inner.place.type);
+  const target = pointee(inner.type);
+  return target.kind === "record" ? sizeOf(target) : undefined;
+}
+
+export function writeThrough({ frame, node, callee, operand }: Call, index: number): void {
+  const written = node.operands[index];
+  if (!written) return;
+  const inner = withoutCasts(written);
+  const own = inner.type.kind === "pointer" ? inner.type : written.type;
+  if (inner.kind === "decay" && inner.place.kind === "string") return;
+  if (!isWritable(frame, callee.type.parameters[index] ?? own) || !isWritable(frame, own)) return;
+  const address = operand(index);
+  const extent = extentOf(written);
+  if (term.rootOf(address).kind !== "constant")
+    scramble(frame, address, extent === undefined ? undefined : constant(extent));
+}
+
+function outsideType({ unit }: Frame, target: CType): CType {
+  const isBytes = (sizeOf(target) ?? 1) <= 1;
+  return isBytes ? { kind: "array", element: unit.target.char, length: OUTSIDE_BYTES } : { ...target, const: false };
+}
+
+/** One object for each type to which a function without a body returns a pointer. */
+function outsideAreas(frame: Frame, callee: CFunction): Area[] {
+  const { builder, unit } = frame;
+  const sources = new Set([callee, ...unit.program.functions.filter(({ body, system }) => !body && !system)]);
+  const areas = new Map<number, Area>();
+  for (const { name, type } of sources) {
+    if (type.result.kind !== "pointer" || type.result.target.kind === "function") continue;
+    const target = outsideType(frame, type.result.target);
+    const shape = frame.shape(target);
+    const origin = target.kind === "record" ? target.record : `outside ${target.kind} ${shape.size}`;
+    const object = builder.object(origin, () => ({
+      name: `*${name}()`,
+      storage: "global",
+      shape,
+      arbitrary: true,
+      shared: true,
+    }));
+    areas.set(object, single(term.addressOf(object), target));
+  }
+  return [...areas.values()];
+}
+
+/** Null, new memory, memory that other such calls return too, or one of the `given` pointers. */
+export function outsidePointer(
+  frame: Frame,
+  callee: CFunction,
+  target: CType,
+  given: readonly Expression[] = [],
+): Expression {
+  const { builder, code } = frame;
+  if (target.kind === "function") return anyOf(frame, [() => unknownFunction(frame, target), () => term.NULL]);
+  const type = outsideType(frame, target);
+  const fresh = (): Expression => {
+    const shape = frame.shape(type);
+    const object = builder.addObject({ name: `*${callee.name}()`, span: code.span, storage: "heap", shape });
+    const result = code.local(POINTER);
+    code.emit({ kind: "allocate", target: result.index, object, size: constant(shape.size, WORD), zeroed: false });
+    return result;
+  };
+  const rest = (): Expression => {
+    code.emit({
+      kind: "cut",
+      verdict: "bounded",
+      reason: `${callee.name} returns no pointer to the program's own memory`,
+    });
+    return term.NULL;
+  };
+  const known = pointersInto(frame, type, outsideAreas(frame, callee));
+  return anyOf(frame, [...known, fresh, ...given.map((pointer) => () => pointer), () => term.NULL, rest]);
+}
+
+export function anyResult({ frame, node, callee, wanted, pointee: hint }: Call): Expression | undefined {
+  const { type, span } = node;
+  if (!wanted || type.kind === "void") return undefined;
+  if (isAggregate(type)) return frame.scratch(`${callee.name}()`, frame.shape(type), span);
+  if (type.kind !== "pointer") return anyValue(frame, type);
+  return outsidePointer(frame, callee, type.target.kind === "void" && hint ? hint : type.target);
+}
+
+function nondeterministic(call: Call): Expression | undefined {
+  const { frame, node, callee } = call;
+  if (/nondet_?_?[bB]ool$/.test(callee.name)) return frame.code.below(2);
+  return node.type.kind === "pointer" ? frame.code.havoc(POINTER) : anyResult(call);
+}
+
+export function outside(call: Call): Expression | undefined {
+  const { frame, node, callee } = call;
+  const { name } = callee;
+  if (HARMLESS.test(name)) return undefined;
+  if (/^(__VERIFIER_)?nondet_/.test(name)) return nondeterministic(call);
+  if (UNCOMPUTED.test(name))
+    return call.wanted ? frame.code.havoc(valueType(node.type), { unmodelled: name }, node.span) : undefined;
+  if (UNMODELLED.test(name)) {
+    frame.unmodelled(name, node.span);
+    return undefined;
+  }
+  const callsBack = node.operands.some((operand) => pointee(withoutCasts(operand).type).kind === "function");
+  const effects = `writes only through its pointer arguments${callsBack ? ", and calls none of them" : ""}`;
+  frame.builder.assumptions.add(`${name}, which has no body, returns any value and ${effects}`);
+  node.operands.forEach((_, index) => writeThrough(call, index));
+  if (callee.attributes.has("noreturn")) frame.code.emit({ kind: "halt", scope: "abort" }, node.span);
+  return anyResult(call);
+}
