@@ -30,7 +30,7 @@ function typedCells({ frame }: Call, operand: CExpression | undefined, size: Exp
   const type: CType | undefined = operand && withoutCasts(operand).type;
   const bytes = Number(term.valueOf(size) ?? 0n);
   if (type?.kind !== "pointer" || type.target.kind === "void" || bytes === 0) return undefined;
-  let element = type.target;
+  let element: CType = type.target;
   while (element.kind === "array") element = element.element;
   const shape = frame.shape(element);
   return shape.size > 0 && bytes % shape.size === 0

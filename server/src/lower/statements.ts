@@ -207,7 +207,7 @@ function assembly(frame: Frame, node: Of<"asm">): void {
   }
 }
 
-function atomic(frame: Frame, node: Of<"atomic" | "when">): void {
+function atomic(frame: Frame, node: Of<"atomic" | "when" | "unless">): void {
   const { code } = frame;
   const scope = { enter: () => code.emit({ kind: "atomicBegin" }), leave: () => code.emit({ kind: "atomicEnd" }) };
   frame.within(scope, () => {
