@@ -77,12 +77,10 @@ export class Accessor {
     const source = this.reference(node.from);
     this.requireValid(terms.or(terms.equal(size, terms.zero), memory.isValid(this.state, source, size)));
     const places = (distance: number): ReturnType<Reference["places"]> =>
-      source
-        .places()
-        .map((place) => ({
-          ...place,
-          offset: place.stride ? (place.offset + distance) % place.stride : place.offset + distance,
-        }));
+      source.places().map((place) => ({
+        ...place,
+        offset: place.stride ? (place.offset + distance) % place.stride : place.offset + distance,
+      }));
     const values = this.block(node.to, size, true).map((part) => {
       const location = memory.locate(
         this.state,

@@ -12,7 +12,7 @@ import { isInherited } from "./unroll";
 /** Whether all of one job comes before all of another, in every run. */
 export function endsBefore(first: Strand, second: Strand): boolean {
   if (first === second || !first.actor || !second.actor) return false;
-  if (first.actor === second.actor) return first.actor.strands.indexOf(first) < first.actor.strands.indexOf(second);
+  if (first.actor === second.actor) return first.rank < second.rank;
   return first.job !== undefined && second.job !== undefined && finishesBefore(first.job, second.job);
 }
 

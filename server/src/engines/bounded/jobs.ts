@@ -42,18 +42,11 @@ export class Jobs {
     state.clock = terms.start;
     mover.undivided = !this.observed && !this.isPreemptible(state.strand.level, job);
     mover.begin(state);
-    const lower = encoding.events.actors.filter(
-      ({ id, declaration }) =>
-        id !== 0 &&
-        id !== actor.id &&
-        encoding.levelOf(declaration?.schedule ?? { kind: "free" }) <= state.strand.level,
-    );
-    const holders = task
-      ? [
-          ...lower.map(({ id }) => id),
-          ...encoding.threadIds().filter((id) => !encoding.events.actors[id]?.declaration && id !== 0),
-        ]
-      : [];
+    const mayHold = (id: number): boolean => {
+      const other = encoding.events.actors.find((known) => known.id === id)?.declaration?.schedule;
+      return id !== 0 && id !== actor.id && (!other || encoding.levelOf(other) < state.strand.level);
+    };
+    const holders = task ? encoding.threadIds().filter(mayHold) : [];
     const unblocked = holders.map((id) =>
       terms.less(memory.read(state, memory.ceiling(id)), terms.number(state.strand.level)),
     );

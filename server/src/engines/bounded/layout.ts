@@ -159,7 +159,7 @@ export class Layout {
       const all = this.knowledge.instancesOf.get(place.object) ?? [];
       if (!this.enumerated.has(place.object)) this.enumerated.set(place.object, all.length);
       return all
-        .filter(({ owner }) => shared || owner === undefined || owner === thread)
+        .filter(({ owner }) => shared || owner === undefined || thread === undefined || owner === thread)
         .filter(({ base }) => address.low < base + this.spacing && base <= address.high)
         .map((instance) => ({ ...place, instance }));
     });

@@ -8,7 +8,7 @@ import type { Encoding } from "./encoding";
 import { evaluateClosed } from "./evaluate";
 import type { Content, Sighting } from "./events";
 import type { Instance } from "./knowledge";
-import { type Cell, INTEGER_RANGE } from "./layout";
+import type { Cell } from "./layout";
 import type { State } from "./state";
 import type { Term } from "./terms";
 
@@ -94,7 +94,8 @@ export class Memory {
     if (when === terms.false) return;
     state.version = {};
     if (!cell.shared || state.strand.actor?.id === 0) {
-      state.memory.set(cell, { value: terms.choose(when, value, this.before(state, cell)), writes: [] });
+      const held = when === terms.true ? value : terms.choose(when, value, this.before(state, cell));
+      state.memory.set(cell, { value: held, writes: [] });
       return;
     }
     const earlier = state.move.written.get(cell) ?? { when: terms.false, value };
@@ -112,12 +113,6 @@ export class Memory {
       throw new Unsupported("a list is accessed as a number");
     }
     return terms.wrap(value, layout.rangeOf(to));
-  }
-
-  /** Whether a monitor can hold this mathematical integer. */
-  fitsMonitor(value: Term): Term {
-    const { terms } = this.encoding;
-    return terms.equal(terms.wrap(value, INTEGER_RANGE), value);
   }
 
   /** Whether `size` bytes at the address lie in the instance, and it lives. */

@@ -2,6 +2,7 @@ import { hasGoal } from "../../analysis/dataflow";
 import type { Claim } from "../../model/program";
 import type { PropertyId } from "../../model/property";
 import { Unsupported } from "../../model/unsupported";
+import { at } from "../../model/walk";
 import type { Encoding } from "./encoding";
 import { Evaluator, type Scene } from "./evaluate";
 import type { Actor, Touch } from "./events";
@@ -87,27 +88,26 @@ class Observers {
       groups.set(touch.cell, ofCell);
       if (!ofCell.get(key)?.push(touch)) ofCell.set(key, [touch]);
     }
-    const races = [...groups.values()].flatMap((ofCell) => {
+    for (const ofCell of groups.values()) {
+      const standing = ({ when, since, clock: until }: Touch): Term =>
+        terms.and(when, terms.less(since, clock), terms.less(clock, until));
       const kinds = [...ofCell.values()].map((touches) => ({
-        sample: touches[0],
-        runs: terms.some(
-          touches.map((touch) => terms.and(touch.when, terms.equal(touch.clock, clock), this.isMade(touch))),
-        ),
-        stands: terms.some(
-          touches.map((touch) => terms.and(touch.when, terms.less(touch.since, clock), terms.less(clock, touch.clock))),
-        ),
+        touches,
+        sample: at(touches, 0),
+        stands: terms.some(touches.map(standing)),
       }));
-      return kinds.map(({ sample: first, runs }) => {
+      for (const { touches, sample: first } of kinds) {
         const rivals = kinds.filter(({ sample: second }) => {
-          if (!first || !second || first.strand.actor === second.strand.actor || !(first.writes || second.writes))
-            return false;
+          if (first.strand.actor === second.strand.actor || !(first.writes || second.writes)) return false;
           return !second.atomic || (priorities && !first.atomic);
         });
-        return terms.and(runs, terms.some(rivals.map(({ stands }) => stands)));
-      });
-    });
-    // Alone at its clock, the access is the next thing that happens after the observer's view.
-    this.fail(this.observer(clock, "before"), flat.builtin["data-race"], terms.some(races));
+        const opposed = terms.some(rivals.map(({ stands }) => stands));
+        for (const touch of opposed === terms.false ? [] : touches) {
+          const when = terms.and(touch.when, terms.equal(touch.clock, clock), opposed);
+          events.failures.push({ ...touch, when, property: flat.builtin["data-race"], hints: [] });
+        }
+      }
+    }
   }
 
   /** After all writes, every thread has ended or finds its `await` false. */
@@ -148,10 +148,6 @@ class Observers {
       this.doubt([{ property }], "main may end its threads while declared ones go on");
     if (events.stops.some(({ cause }) => cause === "spin"))
       this.doubt([{ property }], "waiting by spinning is not encoded");
-  }
-
-  private isMade({ strand, move }: Touch): Term {
-    return this.terms.not(isUndone(this.encoding, { strand, move }));
   }
 
   private threads(): Actor[] {

@@ -107,7 +107,9 @@ export class Unroller {
       this.mover.stop(
         state,
         this.terms.true,
-        idle ? { cause: "spin" } : { cause: "bounded", reason: `${plural(rounds, "round")} of each loop` },
+        idle
+          ? { cause: endless ? "stop" : "spin" }
+          : { cause: "bounded", reason: `${plural(rounds, "round")} of each loop` },
       );
       this.waiting.delete(cycle.head);
       break;

@@ -1,8 +1,9 @@
 import type { Choice, Witness, WitnessEvent } from "../../model/finding";
 import { SYNTHETIC } from "../../model/instruction";
 import type { Type } from "../../model/types";
+import { at } from "../../model/walk";
 import type { Encoding } from "./encoding";
-import type { Event, Failure } from "./events";
+import type { Event, Failure, Step } from "./events";
 import type { Cell } from "./layout";
 import { decodeList } from "./lists";
 import type { Solution } from "./query";
@@ -26,21 +27,22 @@ export function witnessOf(encoding: Encoding, solution: Solution, failure: Failu
   const { events, depth, arbitrary } = encoding;
   const moveOf = ({ strand, move }: Event): string => `${strand.rank} ${solution.value(move)}`;
   const undone = new Set(events.stops.filter((stop) => stop.undone && solution.holds(stop.when)).map(moveOf));
+  // A race is there when both threads are about to access.
+  const included = failure.property !== encoding.flat.builtin["data-race"];
+  const isPart = (event: Event): boolean =>
+    moveOf(event) === moveOf(failure)
+      ? included
+      : !undone.has(moveOf(event)) && compareEvents(solution, event, failure) < 0;
   const happened = <Kind extends Event>(all: readonly Kind[]): Kind[] =>
     all
-      .filter((event) => solution.holds(event.when))
-      .filter((event) =>
-        moveOf(event) === moveOf(failure)
-          ? true
-          : !undone.has(moveOf(event)) && compareEvents(solution, event, failure) < 0,
-      )
+      .filter((event) => solution.holds(event.when) && isPart(event))
       .sort((left, right) => compareEvents(solution, left, right));
 
-  // The program's end is put off in the formula: other threads go on as if it came later.
-  const ends =
-    encoding.flat.finals.some(({ property }) => property === failure.property) ||
-    failure.property === encoding.flat.builtin.deadlock;
-  const steps = happened(events.steps).filter(({ node }) => node.kind !== "halt" || node.scope === "abort" || ends);
+  // In the formula other threads go on after the program's end, which stands for its coming later.
+  const halts = ({ node }: Step): boolean => node.kind === "halt" && node.scope !== "abort";
+  const run = happened(events.steps);
+  const ends = ["finally", "deadlock"].includes(at(encoding.flat.properties, failure.property).kind);
+  const steps = [...run.filter((step) => !halts(step)), ...(ends ? run.filter(halts) : [])];
   const told = steps.map(({ strand, node, value }): WitnessEvent => ({
     thread: strand.actor?.id ?? 0,
     instruction: node.id,
