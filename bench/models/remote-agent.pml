@@ -64,8 +64,8 @@ inline signal_event(event) {
     signalled[event]++;
     for (each : 0 .. TASKS - 1) {
       if
-      :: tasks[each].waits_for[event]
-           && (tasks[each].value == UNDEFINED || database[tasks[each].name] == tasks[each].value) ->
+      :: tasks[each].waits_for[event] &&
+           (tasks[each].value == UNDEFINED || database[tasks[each].name] == tasks[each].value) ->
          tasks[each].waits_for[MEMORY_EVENT] = false;
          tasks[each].waits_for[LOCK_EVENT] = false;
          tasks[each].state = RUNNING
