@@ -1,8 +1,9 @@
 // Builds dist/. With --quick it leaves out the code caches, which only shorten start-up.
 import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { noticesFor } from "./notices.mjs";
 
 const programs = {
   cli: "server/src/cli/main.ts",
@@ -45,7 +46,7 @@ for (const [name, source] of Object.entries(present(assets))) cpSync(source, `di
 for (const name of Object.keys(programs)) cpSync("scripts/launcher.cjs", `dist/${name}.js`);
 chmodSync("dist/cli.js", 0o755);
 
-await Promise.all([
+const bundles = await Promise.all([
   build({
     ...forNode,
     entryPoints: present(programs),
@@ -70,6 +71,9 @@ await Promise.all([
     target: "es2022",
   }),
 ]);
+
+const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));
+writeFileSync("dist/third-party-notices.txt", noticesFor([...inputs, ...Object.values(assets)]));
 
 if (!process.argv.includes("--quick")) {
   const check = [
