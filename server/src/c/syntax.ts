@@ -43,7 +43,7 @@ export interface CFunction {
   span: Span;
   /** From its annotation, if it has one, to the end of its definition or declaration. */
   extent: Span;
-  readonly static: boolean;
+  static: boolean;
   /** Those of its definition, or else of its declaration. All its clauses name these. */
   parameters: readonly Variable[];
   body?: Block;
