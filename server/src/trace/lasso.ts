@@ -139,7 +139,9 @@ function observe(run: Run, formula: Temporal | undefined): Position {
   const atoms = new Map<Expression, boolean | undefined>();
   if (formula) mapTemporal(formula, (atom) => (atoms.set(atom, machine.evaluator.truth(atom, { locals: [] })), atom));
   // Fairness does not make a handler fire.
-  const threads = machine.running().filter((thread) => !isEnvironment(thread) && (thread.inJob || thread.declaration?.schedule.kind !== "interrupt"));
+  const threads = machine
+    .running()
+    .filter((thread) => !isEnvironment(thread) && (thread.inJob || thread.declaration?.schedule.kind !== "interrupt"));
   const last = run.moves.at(-1);
   const canMove = (id: number): boolean =>
     machine.scheduled(id) && machine.preview(id, { strict: true }).outcome !== "blocked";
@@ -163,7 +165,9 @@ function judge(all: readonly Position[], start: number, formula: Temporal | unde
   const positions = start === all.length - 1 ? all : all.slice(0, -1);
   const { kept, inside } = at(positions, start);
   if (!formula) {
-    const thread = inside.find((id) => all.slice(start + 1).every((position) => position.inside.includes(id) && position.leaver !== id));
+    const thread = inside.find((id) =>
+      all.slice(start + 1).every((position) => position.inside.includes(id) && position.leaver !== id),
+    );
     return thread === undefined
       ? "every thread gets on in the loop of the run"
       : { kind: "lasso", start: kept, thread };

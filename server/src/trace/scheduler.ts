@@ -31,7 +31,8 @@ export class Scheduler {
     return all.every((other) => {
       if (other === mover) return true;
       const earlier = this.tasks[other.declaration];
-      if (task && earlier && earlier !== task && other.jobs < mustHaveEnded({ task, index: mover.jobs }, earlier)) return false;
+      if (task && earlier && earlier !== task && other.jobs < mustHaveEnded({ task, index: mover.jobs }, earlier))
+        return false;
       if (free && other.schedule.kind === "free") return true;
       if (other.schedule.kind !== "free" && !other.inJob) return true;
       return !outranks(other, mover) || (other.schedule.kind !== "interrupt" && waits(other));

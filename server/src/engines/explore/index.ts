@@ -1,0 +1,165 @@
+import type { EngineContext } from "../../model/finding";
+import type { FlatProgram } from "../../model/program";
+import type { PropertyId } from "../../model/property";
+import { at } from "../../model/walk";
+import { schedulerFor } from "../../trace/scheduler";
+import { Findings } from "./findings";
+import { Beyond } from "./layout";
+import { LIVENESS_KINDS, Study } from "./study";
+import { Survey } from "./survey";
+import type { Variant } from "./system";
+import { Unsupported } from "../../model/unsupported";
+
+/** The work goes in rounds, whose length in milliseconds doubles from the first to the last. */
+const FIRST_ROUND = 3;
+const LONGEST_ROUND = 100;
+/** Random runs get half of the time at first. Later, if a proof is in reach, they get this much. */
+const EAGER_MILLISECONDS = 200;
+const LATE_WALK_SHARE = 0.06;
+/** With no proof in reach, the engine leaves the cores to the others after this much of its budget. */
+const HOPELESS_SHARE = 0.3;
+const HOPELESS_MILLISECONDS = { least: 300, most: 4000 };
+const WALKS_AFTER_SEARCH = 200;
+/** The numbers of threads for `thread *`. The large ones get random runs only. */
+const COPIES = [1, 2, 3, 20];
+const MOST_SEARCHED_COPIES = 3;
+/** Growing a table needs room for the old one and the new. */
+const USABLE_MEMORY = 0.6 * 2 ** 20;
+
+/** Shares the time among the variants of a program, and between searching and random runs. */
+class Campaign {
+  private readonly findings: Findings;
+  private readonly waiting: Variant[] = [];
+  private readonly started = performance.now();
+  private readonly patience: number;
+  private survey?: Survey;
+  private reported = 0;
+
+  constructor(
+    private readonly flat: FlatProgram,
+    private readonly context: EngineContext,
+  ) {
+    const table = schedulerFor(flat)?.table;
+    const horizon = table?.tasks.length ? table.horizon : undefined;
+    this.findings = new Findings(flat, context, (goal) => horizon !== undefined && !this.needsCycles(goal));
+    const { open } = this.findings;
+    const races = open.has(flat.builtin["data-race"]);
+    const liveness = [...open].some((goal) => this.isLiveness(goal)) ? context.settings.fairness : undefined;
+    for (const copies of flat.threads.some(({ count }) => count === "any") ? COPIES : [1]) {
+      if (horizon !== undefined) this.waiting.push({ copies, races, horizon });
+      this.waiting.push({ copies, races, liveness });
+    }
+    const { least, most } = HOPELESS_MILLISECONDS;
+    this.patience = Math.min(most, Math.max(least, HOPELESS_SHARE * context.remaining()));
+  }
+
+  run(): void {
+    const { findings, context } = this;
+    for (
+      let round = FIRST_ROUND;
+      findings.open.size > 0 && context.remaining() > 0;
+      round = Math.min(2 * round, LONGEST_ROUND)
+    ) {
+      this.admit(round);
+      const active = findings.studies.filter((study) => this.searches(study) || this.walks(study));
+      if (active.length === 0 && this.waiting.length === 0) break;
+      for (const study of active) this.work(study, round / active.length);
+      findings.refresh();
+      const bytes = findings.studies.reduce((sum, study) => sum + study.bytes, 0);
+      if (
+        bytes > USABLE_MEMORY * context.settings.memoryMegabytes ||
+        (!this.hopeful() && this.elapsed() > this.patience)
+      )
+        break;
+      if (this.elapsed() > 2 * this.reported + EAGER_MILLISECONDS) this.report();
+    }
+    this.report();
+  }
+
+  private elapsed(): number {
+    return performance.now() - this.started;
+  }
+
+  private isLiveness(goal: PropertyId): boolean {
+    return LIVENESS_KINDS.includes(at(this.flat.properties, goal).kind);
+  }
+
+  /** Only an endless run can break these, so a search that ends at the time bound says nothing of them. */
+  private needsCycles(goal: PropertyId): boolean {
+    return this.isLiveness(goal) || goal === this.flat.builtin["partial-deadlock"];
+  }
+
+  /** Starts the next variant when those before it are done, or have had some time. */
+  private admit(round: number): void {
+    const { findings, waiting } = this;
+    const [variant] = waiting;
+    const busy = findings.studies.filter((study) => this.searches(study));
+    const timeBound = busy.some(({ system }) => system.variant.horizon !== undefined);
+    if (!variant || (busy.length > 0 && (round < LONGEST_ROUND / 4 || (timeBound && this.elapsed() < this.patience))))
+      return;
+    waiting.shift();
+    const open = new Set([...findings.open].filter((goal) => variant.horizon === undefined || !this.needsCycles(goal)));
+    this.survey ??= new Survey(this.flat);
+    findings.studies.push(new Study(this.survey, variant, open, this.context, findings));
+  }
+
+  private searches({ complete, open, system }: Study): boolean {
+    return !complete && open.size > 0 && system.variant.copies <= MOST_SEARCHED_COPIES;
+  }
+
+  private walks(study: Study): boolean {
+    const { open, system, walker, complete } = study;
+    if (open.size === 0 || (complete && !system.sampled)) return false;
+    return this.searches(study) || walker.walks < WALKS_AFTER_SEARCH;
+  }
+
+  private hopeful(): boolean {
+    const { studies } = this.findings;
+    const canProve = (study: Study): boolean =>
+      this.searches(study) &&
+      (study.exhaustive || (study.system.variant.horizon !== undefined && !study.system.sampled));
+    return studies.some(canProve) || (this.waiting.length === 1 && studies.length === 1);
+  }
+
+  private work(study: Study, milliseconds: number): void {
+    const { context } = this;
+    const until = (share: number): (() => boolean) => {
+      const end = performance.now() + Math.min(share * milliseconds, context.remaining());
+      return () => performance.now() >= end || study.open.size === 0;
+    };
+    const cyclesOnly = [...study.open].every((goal) => this.needsCycles(goal) || goal === this.flat.builtin.overflow);
+    const walkShare = cyclesOnly || (study.exhaustive && this.elapsed() > EAGER_MILLISECONDS) ? LATE_WALK_SHARE : 0.5;
+    if (this.searches(study)) study.advance(until(1 - walkShare));
+    this.findings.conclude(study);
+    const stop = until(walkShare);
+    while (this.walks(study) && !stop()) study.walker.walk(() => context.remaining() <= 0 || study.open.size === 0);
+  }
+
+  private report(): void {
+    const { studies } = this.findings;
+    const total = (figure: (study: Study) => number): number => studies.reduce((sum, study) => sum + figure(study), 0);
+    this.reported = this.elapsed();
+    this.context.count(
+      "states",
+      total(({ search }) => search.table.size),
+    );
+    this.context.count(
+      "transitions",
+      total(({ search }) => search.transitions),
+    );
+    this.context.count(
+      "walks",
+      total(({ walker }) => walker.walks),
+    );
+    this.findings.reportBounds();
+  }
+}
+
+/** Decides the goals of a flat program by searching its states. */
+export function explore(flat: FlatProgram, context: EngineContext): void {
+  try {
+    new Campaign(flat, context).run();
+  } catch (error) {
+    throw error instanceof Beyond ? new Unsupported(`the program needs more than ${error.message}`) : error;
+  }
+}

@@ -1,0 +1,58 @@
+import { components } from "./graph";
+import { Interrupted } from "./liveness";
+import { CHANGES, DROPPED, FOREIGN, LEAVES, SPURIOUS, STOPS, THREAD_SHIFT } from "./outcomes";
+import { word } from "./pool";
+import type { Search } from "./search";
+import { HALTED } from "./threads";
+
+/** Nobody has to make these moves, or the run ends with them. */
+const IGNORED = SPURIOUS | FOREIGN | STOPS | DROPPED;
+
+/**
+ * A state from which some threads go on for ever while one that is no daemon waits for ever. It lies in a strongly
+ * connected component that no move leaves.
+ */
+export function findPartialDeadlock(search: Search, outOfTime: () => boolean): number | undefined {
+  const { graph, table } = search;
+  if (!graph) return undefined;
+  let found: number | undefined;
+  const edges = (state: number, successors: number[]): void => {
+    if (state % 8192 === 8191 && outOfTime()) throw new Interrupted();
+    for (let edge = graph.from(state), end = graph.to(state); edge < end; edge += 2)
+      if ((word(graph.data, edge + 1) & IGNORED) === 0) successors.push(word(graph.data, edge));
+  };
+  components(table.size, new Uint8Array(search.expanded).keys(), edges, (members, isMember) => {
+    let changers: Set<number> | undefined;
+    for (const state of members) {
+      if (!graph.isExpanded(state)) return false;
+      for (let edge = graph.from(state), end = graph.to(state); edge < end; edge += 2) {
+        const flags = word(graph.data, edge + 1);
+        if (flags & (SPURIOUS | FOREIGN)) continue;
+        if (flags & LEAVES || ((flags & IGNORED) === 0 && !isMember(word(graph.data, edge)))) return false;
+        if ((flags & IGNORED) === 0) changers ??= new Set();
+        if (flags & CHANGES) changers?.add(flags >>> THREAD_SHIFT);
+      }
+    }
+    if (changers && hasVictim(search, members, changers))
+      found = members.reduce((left, right) => Math.min(left, right));
+    return found !== undefined;
+  });
+  return found;
+}
+
+function hasVictim(
+  { system, table, waits }: Search,
+  members: readonly number[],
+  changers: ReadonlySet<number>,
+): boolean {
+  const first = table.state(members[0] ?? 0);
+  if (first.includes(HALTED, 1)) return false;
+  system.enter(first);
+  const threads = [...first.keys()].filter(
+    (thread) => thread > 0 && system.pointOf(thread) >= 0 && !system.declarations[thread]?.environment,
+  );
+  const suspects = threads.filter((thread) => waits.mustProceed(thread));
+  const isStuck = (thread: number): boolean =>
+    !changers.has(thread) && members.every((state) => waits.waits(table.state(state), thread));
+  return suspects.some(isStuck) && !threads.every(isStuck);
+}
