@@ -64,6 +64,7 @@ export function declareVariable(context: Context, name: Token, type: CType, word
   const linked = !body || words.has("extern");
   const internal = words.has("static");
   if (!linked && scope.names.has(key)) fail(span, `${name.text} is already declared in this block.`);
+  if (type.kind === "integer") fail(span, "A ghost variable needs a C type, such as long, or \\list<int>.");
   if (context.logic && scope.names.has(name.text)) fail(span, `${name.text} is already declared in the code.`);
   const known = linked ? earlier(context, key, name, type, internal) : undefined;
   let variable = known?.kind === "variable" ? known : undefined;

@@ -12,5 +12,8 @@ export const LIMITS = {
   depth: 1000,
   objectBytes: 2 ** 30,
   initialValues: 1_000_000,
+  definitions: 2000,
+  /** Of an `ltl` formula, with each `<==>` spelt out. */
+  formulaParts: 1_000_000,
   errors: 100,
 } as const;
