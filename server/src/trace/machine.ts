@@ -80,6 +80,7 @@ export class Machine {
   move(id: number, options: MoveOptions = {}): Move {
     const { world } = this;
     const mark = world.journal.mark();
+    const { lifetimes } = world.memory;
     const rules = { watched: this.watched, spurious: !options.strict };
     const execution = new Execution(world, this.evaluator, this.thread(id), rules);
     execution.run();
@@ -87,6 +88,7 @@ export class Machine {
     const changes = execution.accessor.changed();
     const changed = changes.filter(({ instance }) => isVisible(instance));
     move.changed ||= changes.length > 0;
+    move.relives = world.memory.lifetimes !== lifetimes;
     if (move.outcome === "moved" && changed.length > 0) {
       world.journal.push(world.entries, { time: world.memory.time, changed });
       move.entry = world.entries.length - 1;
@@ -116,7 +118,7 @@ export class Machine {
       this.evaluator.truth(formula, { ...scope, evidence });
       failures.push({ property, thread: scope.thread, frame: scope.frame, site, evidence });
     };
-    if (move.entry !== undefined || move.changed) for (const claim of program.invariants) test(claim, { locals: [] });
+    if (move.entry !== undefined || move.changed || move.relives) for (const claim of program.invariants) test(claim, { locals: [] });
     if (move.entry !== undefined && move.entry > 0) {
       for (const { clause, frame, site } of move.owed)
         test(clause, { thread: move.thread, frame, locals: frame.locals }, site);

@@ -63,6 +63,8 @@ export class Memory {
   readonly instances: Instance[] = [];
   /** It ticks at each change. */
   time = 0;
+  /** It grows whenever the life of a shared object begins or ends. */
+  lifetimes = 0;
   private readonly lists: (readonly bigint[])[] = [[]];
   private readonly listNumbers = new Map<string, number>([["", 0]]);
   private readonly margin: number;
@@ -98,6 +100,7 @@ export class Memory {
 
   setLive(instance: Instance, live: boolean): void {
     const time = this.tick();
+    if (instance.object.shared) this.lifetimes++;
     if (this.keepsPast) this.journal.push(instance.lives, { time, wasLive: instance.live });
     this.journal.set(instance, "live", live);
   }

@@ -126,6 +126,8 @@ export interface Move {
   entry?: number;
   /** Whether it changed anything that another thread could see. */
   changed: boolean;
+  /** Whether it began or ended the life of a shared object. */
+  relives?: boolean;
   spurious: boolean;
   spawned?: number;
   escaped?: boolean;

@@ -59,6 +59,8 @@ export class Run {
   spurious = false;
   /** Whether it has freed shared memory or started or ended other threads. */
   disturbed = false;
+  /** Whether it has begun or ended the life of a frame object, which an invariant may see. */
+  disposed = false;
   /** Whether it has stopped where its writes must not be seen. */
   dropped = false;
   /** Whether it has run a `halt`, and whether that ends the program. */
@@ -110,6 +112,7 @@ export class Run {
       this.memory.past =
         false;
     this.cut = -1;
+    this.disposed = false;
     if (this.failures.length > 0) this.failures.length = 0;
     if (this.owed.length > 0) this.owed.length = 0;
     if (this.memory.scrambled.length > 0) this.memory.scrambled.length = 0;
@@ -249,9 +252,11 @@ export class Run {
 
   create(object: number, blank: boolean): void {
     this.memory.reset(this.layout.instanceOf(object, this.thread), LIVE, blank);
+    this.disposed = true;
   }
 
   dispose(object: number): void {
+    this.disposed = true;
     this.memory.reset(this.layout.instanceOf(object, this.thread), UNUSED, false);
   }
 

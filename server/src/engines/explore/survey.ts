@@ -91,7 +91,7 @@ export class Survey {
       for (const clause of node.clauses ?? []) clauses.add(clause);
       if ("object" in node) this.objects.add(node.object);
       if ("zeroed" in node && !node.zeroed) this.blank.add(node.object);
-      if ("object" in node || node.kind === "spawn" || node.kind === "lock") this.personal ||= node.kind !== "lock";
+      this.personal ||= "object" in node || node.kind === "spawn";
       if (node.kind === "enter" && !this.entered.includes(node.property)) this.entered.push(node.property);
       const blanks = node.kind === "scramble" ? node : node.kind === "copy" ? node.to : undefined;
       if (blanks) for (const object of blanks.targets ?? this.flat.objects.keys()) this.blank.add(object);

@@ -249,7 +249,7 @@ export class System {
       this.noteVisibility(before, thread === 0 ? GONE : word(next, thread));
       if (thread === 0) this.claims.atFirstEntry();
       else if (reach === VISIBLE && !this.claims.atEntry(foreign, length)) return -1;
-      const moved = thread === 0 || reach !== PRIVATE || run.disturbed || this.seesLabels;
+      const moved = thread === 0 || reach !== PRIVATE || run.disturbed || run.disposed || this.seesLabels;
       atoms = this.claims.atState(moved, this.seesEnd && this.isFinished());
       next[0] = run.layout.store.identify();
     }
