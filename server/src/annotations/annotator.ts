@@ -34,8 +34,15 @@ export class Annotations implements Annotator {
     return readTerm(context, cursor);
   }
 
-  amongStatements(context: Context, cursor: Cursor, next: (loop?: LoopAnnotation) => Statement[] | undefined): Statement[] {
-    return amongStatements(context, cursor, next, { racy: (inner, clause) => this.clauses.push(readRacy(inner, clause)), ceiling: readCeiling });
+  amongStatements(
+    context: Context,
+    cursor: Cursor,
+    next: (loop?: LoopAnnotation) => Statement[] | undefined,
+  ): Statement[] {
+    return amongStatements(context, cursor, next, {
+      racy: (inner, clause) => this.clauses.push(readRacy(inner, clause)),
+      ceiling: readCeiling,
+    });
   }
 
   atFileLevel(context: Context, cursor: Cursor, declaration: () => readonly Declared[]): void {
@@ -61,7 +68,12 @@ export class Annotations implements Annotator {
     if (declared.length === 0 && this.problems.errors.length > errors) return;
     for (const clause of attached) this.problems.attempt(() => this.attach(context, clause, declared));
     for (const { entity } of declared)
-      if (entity.kind === "function" && start?.file === entity.extent.file && entity.extent.line >= start.line && entity.extent.endLine <= spanOf(cursor.previous).endLine)
+      if (
+        entity.kind === "function" &&
+        start?.file === entity.extent.file &&
+        entity.extent.line >= start.line &&
+        entity.extent.endLine <= spanOf(cursor.previous).endLine
+      )
         entity.extent = { ...entity.extent, line: start.line, column: start.column };
   }
 
@@ -90,7 +102,8 @@ export class Annotations implements Annotator {
     const [first] = declared;
     if (first?.entity.kind !== "function") failMisplaced(clause);
     const subject = first.entity;
-    if (this.isFirst(subject, clause)) this.postponed.push(() => readFunctionClause(context, subject, first.parameterNames, clause));
+    if (this.isFirst(subject, clause))
+      this.postponed.push(() => readFunctionClause(context, subject, first.parameterNames, clause));
   }
 
   private fileClause(context: Context, clause: Clause): void {
@@ -107,7 +120,10 @@ export class Annotations implements Annotator {
       const named = [...this.definitions.closure(mentions)];
       if (named.includes("me")) fail(span, `${keyword} speaks of no one thread, so it cannot use \\me.`);
       const { externals } = context.unit.linker;
-      const local = named.some((item) => item !== "me" && item.kind === "variable" && externals.get(item.ghost ? `@${item.name}` : item.name) !== item);
+      const local = named.some(
+        (item) =>
+          item !== "me" && item.kind === "variable" && externals.get(item.ghost ? `@${item.name}` : item.name) !== item,
+      );
       if (this.isFirst(local || keyword === "data invariant" ? context.unit.path : "", clause)) this.clauses.push(read);
     });
   }
@@ -115,12 +131,22 @@ export class Annotations implements Annotator {
   private readFileClause(context: TermContext, clause: Clause, mentions: Mentions): FileClause {
     const { keyword, span, name, body } = clause;
     if (keyword === "racy") return readRacy(context, clause);
-    if (keyword === "time_bound") return { kind: "timeBound", span, bound: readNumber(context, body, "The time bound", 1) };
-    if (keyword === "ltl") return { kind: "ltl", span, name, formula: readTemporal(clauseContext(context, clause), body.slice()), text: clauseText(clause) };
+    if (keyword === "time_bound")
+      return { kind: "timeBound", span, bound: readNumber(context, body, "The time bound", 1) };
+    if (keyword === "ltl")
+      return {
+        kind: "ltl",
+        span,
+        name,
+        formula: readTemporal(clauseContext(context, clause), body.slice()),
+        text: clauseText(clause),
+      };
     const formula = readFormula(context, clause);
     if (keyword === "invariant" || keyword === "finally") return { kind: keyword, span, formula };
     if (keyword === "data invariant") return { kind: "dataInvariant", span, formula, file: context.unit.path };
-    const variables = [...this.definitions.closure(mentions)].flatMap((item) => (item !== "me" && item.kind === "variable" ? [item] : []));
+    const variables = [...this.definitions.closure(mentions)].flatMap((item) =>
+      item !== "me" && item.kind === "variable" ? [item] : [],
+    );
     return { kind: "initially", span, formula, variables };
   }
 }

@@ -41,12 +41,17 @@ export function failMisplaced({ keyword, position, first }: Clause): never {
 
 function readKeyword(cursor: Cursor): string {
   const first = cursor.word("a clause");
-  if (!OPENERS.has(first.text)) throw new Fault(unknownName(spanOf(first), first.text, `${first.text} does not start a clause.`, OPENERS));
+  if (!OPENERS.has(first.text))
+    throw new Fault(unknownName(spanOf(first), first.text, `${first.text} does not start a clause.`, OPENERS));
   if (POSITIONS.has(first.text)) return first.text;
-  const seconds = [...POSITIONS.keys()].filter((keyword) => keyword.startsWith(`${first.text} `)).map((keyword) => keyword.replace(/.* /, ""));
+  const seconds = [...POSITIONS.keys()]
+    .filter((keyword) => keyword.startsWith(`${first.text} `))
+    .map((keyword) => keyword.replace(/.* /, ""));
   const second = cursor.word(seconds.join(" or "));
   if (seconds.includes(second.text)) return `${first.text} ${second.text}`;
-  throw new Fault(unknownName(spanOf(second), second.text, `${first.text} must be followed by ${seconds.join(" or ")}.`, seconds));
+  throw new Fault(
+    unknownName(spanOf(second), second.text, `${first.text} must be followed by ${seconds.join(" or ")}.`, seconds),
+  );
 }
 
 function readClause(cursor: Cursor): Clause {
@@ -57,7 +62,14 @@ function readClause(cursor: Cursor): Clause {
   if (named) cursor.skip();
   const body = cursor.until(";");
   cursor.expect(";");
-  return { keyword, position: POSITIONS.get(keyword) ?? "file", first, name, body, span: spanOf(first, cursor.previous) };
+  return {
+    keyword,
+    position: POSITIONS.get(keyword) ?? "file",
+    first,
+    name,
+    body,
+    span: spanOf(first, cursor.previous),
+  };
 }
 
 /** Passes the run of annotations at `code`, and hands over their clauses in order. */
@@ -70,7 +82,10 @@ export function readClauses(context: Context, code: Cursor, handler: ClauseHandl
     while (!cursor.done) {
       const { index: start, token } = cursor;
       const read = problems.attempt(() => {
-        const continues = inGhost && !OPENERS.has(token.text) && (context.scope.find(token.text, true) !== undefined || !nearest(token.text, OPENERS));
+        const continues =
+          inGhost &&
+          !OPENERS.has(token.text) &&
+          (context.scope.find(token.text, true) !== undefined || !nearest(token.text, OPENERS));
         inGhost = cursor.accept("ghost") || continues;
         if (inGhost && cursor.done) cursor.unexpected("a declaration or a statement");
         if (inGhost) handler.ghost(cursor, token);
@@ -104,10 +119,17 @@ export function expectEnd(cursor: Cursor): void {
   cursor.finish();
 }
 
-export function readNumber(context: TermContext, cursor: Cursor, what: string, least: number, greatest = 2 ** 31 - 1): number {
+export function readNumber(
+  context: TermContext,
+  cursor: Cursor,
+  what: string,
+  least: number,
+  greatest = 2 ** 31 - 1,
+): number {
   if (!context.scope.find(cursor.text, true) && OPENERS.has(cursor.text)) expectEnd(cursor);
   const span = spanOf(cursor.token, cursor.last);
   const value = readInteger({ ...context, logic: "formula" }, cursor, what);
-  if (value < least || value > greatest) fail(span, `${what} must be at ${value < least ? `least ${least}` : `most ${greatest}`}, not ${value}.`);
+  if (value < least || value > greatest)
+    fail(span, `${what} must be at ${value < least ? `least ${least}` : `most ${greatest}`}, not ${value}.`);
   return Number(value);
 }

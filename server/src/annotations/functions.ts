@@ -28,16 +28,29 @@ function readSchedule(context: TermContext, { keyword, body, span }: Clause): Fu
   while (!body.done) {
     if (OPENERS.has(body.text)) expectEnd(body);
     const word = body.word(words.join(" or "));
-    if (!words.includes(word.text)) throw new Fault(unknownName(spanOf(word), word.text, `${keyword} takes ${words.join(", ")}.`, words));
+    if (!words.includes(word.text))
+      throw new Fault(unknownName(spanOf(word), word.text, `${keyword} takes ${words.join(", ")}.`, words));
     if (values.has(word.text)) fail(spanOf(word), `The ${word.text} is already given.`);
     const start = body.index;
     // The value ends where a word follows a whole operand.
-    for (let after = false; !body.done && !(after && body.token.kind === "word"); ) after = body.skip().kind !== "punctuator" || body.previous.text === ")";
-    values.set(word.text, readNumber(context, body.slice(start, body.index), `The ${word.text}`, least[word.text] ?? 0));
+    for (let after = false; !body.done && !(after && body.token.kind === "word");)
+      after = body.skip().kind !== "punctuator" || body.previous.text === ")";
+    values.set(
+      word.text,
+      readNumber(context, body.slice(start, body.index), `The ${word.text}`, least[word.text] ?? 0),
+    );
   }
   const needed = (word: string): number => values.get(word) ?? fail(span, `This ${keyword} needs a ${word}.`);
-  if (keyword === "interrupt") return { kind: "interrupt", span, priority: needed("priority"), line: values.get("line") };
-  return { kind: "task", span, priority: needed("priority"), period: needed("period"), wcet: needed("wcet"), arrival: values.get("arrival") ?? 0 };
+  if (keyword === "interrupt")
+    return { kind: "interrupt", span, priority: needed("priority"), line: values.get("line") };
+  return {
+    kind: "task",
+    span,
+    priority: needed("priority"),
+    period: needed("period"),
+    wcet: needed("wcet"),
+    arrival: values.get("arrival") ?? 0,
+  };
 }
 
 function readAssigns(context: TermContext, clause: Clause): FunctionClause {
@@ -45,7 +58,13 @@ function readAssigns(context: TermContext, clause: Clause): FunctionClause {
   if (body.done) body.unexpected("a location or \\nothing");
   const text = clauseText(clause);
   const items = body.text === "\\nothing" && !body.peek(1) ? [] : body.list();
-  return { kind: "assigns", span, name, text, locations: items.map((item) => locationsOf(context, false, (inner) => readTerm(inner, item))) };
+  return {
+    kind: "assigns",
+    span,
+    name,
+    text,
+    locations: items.map((item) => locationsOf(context, false, (inner) => readTerm(inner, item))),
+  };
 }
 
 function readOne(context: TermContext, clause: Clause): FunctionClause {
@@ -54,7 +73,11 @@ function readOne(context: TermContext, clause: Clause): FunctionClause {
     case "thread": {
       const any = body.accept("*");
       if (any) expectEnd(body);
-      return { kind: keyword, span, count: any ? "any" : body.done ? 1 : readNumber(context, body, "The number of threads", 1, MOST_THREADS) };
+      return {
+        kind: keyword,
+        span,
+        count: any ? "any" : body.done ? 1 : readNumber(context, body, "The number of threads", 1, MOST_THREADS),
+      };
     }
     case "repeat":
     case "daemon":
@@ -73,10 +96,12 @@ function readOne(context: TermContext, clause: Clause): FunctionClause {
       return readAssigns(context, clause);
     case "acquires":
     case "releases": {
-      if (context.subject?.body) fail(span, `${keyword} is for a function without a body, and ${context.subject.name} has one.`);
+      if (context.subject?.body)
+        fail(span, `${keyword} is for a function without a body, and ${context.subject.name} has one.`);
       const lock = readTerm(context, body);
       const isPointer = lock.type.kind === "pointer" || lock.type.kind === "array";
-      if (!isPointer && !(isPlace(lock) && !(lock.kind === "variable" && lock.variable.storage === "automatic"))) fail(lock.span, `${keyword} needs a pointer to the lock.`);
+      if (!isPointer && !(isPlace(lock) && !(lock.kind === "variable" && lock.variable.storage === "automatic")))
+        fail(lock.span, `${keyword} needs a pointer to the lock.`);
       return { kind: keyword, span, lock: isPointer ? valueOf(context, lock) : addressOf(context, lock, lock.span) };
     }
     default:
@@ -86,12 +111,20 @@ function readOne(context: TermContext, clause: Clause): FunctionClause {
 
 /** `terminates name;` names the property, as `terminates name: ;` does. */
 export function nameOfFlag({ body }: Clause): string | undefined {
-  const name = body.peek()?.kind === "word" && !OPENERS.has(body.text) && !body.text.startsWith("\\") ? body.skip().text : undefined;
+  const name =
+    body.peek()?.kind === "word" && !OPENERS.has(body.text) && !body.text.startsWith("\\")
+      ? body.skip().text
+      : undefined;
   expectEnd(body);
   return name;
 }
 
-export function readFunctionClause(outer: Context, subject: CFunction, parameterNames: readonly string[], clause: Clause): void {
+export function readFunctionClause(
+  outer: Context,
+  subject: CFunction,
+  parameterNames: readonly string[],
+  clause: Clause,
+): void {
   const scope = new Scope("block", outer.scope);
   for (const [index, entity] of subject.parameters.entries()) {
     const name = parameterNames[index];
@@ -99,6 +132,10 @@ export function readFunctionClause(outer: Context, subject: CFunction, parameter
   }
   const read = readOne(clauseContext({ ...outer, scope, subject }, clause), clause);
   const rival = ROLES.has(read.kind) ? subject.clauses.find(({ kind }) => ROLES.has(kind)) : undefined;
-  if (rival) fail(clause.span, `${subject.name} already has ${rival.kind === read.kind ? "this clause" : `the clause ${rival.kind}`}, at line ${rival.span.line}.`);
+  if (rival)
+    fail(
+      clause.span,
+      `${subject.name} already has ${rival.kind === read.kind ? "this clause" : `the clause ${rival.kind}`}, at line ${rival.span.line}.`,
+    );
   subject.clauses.push(read);
 }

@@ -37,11 +37,31 @@ const THREAD_STARTERS = new Set(["pthread_create", "thrd_create"]);
 const libraries = new Map<string, Library>();
 
 function newLinker(target: Target, knownFunction: Linker["knownFunction"]): Linker {
-  return { target, problems: new Problems(), symbols: new SymbolTable(), externals: new Map(), variables: [], functions: [], labels: new Map(), knownFunction };
+  return {
+    target,
+    problems: new Problems(),
+    symbols: new SymbolTable(),
+    externals: new Map(),
+    variables: [],
+    functions: [],
+    labels: new Map(),
+    knownFunction,
+  };
 }
 
-function preprocessUnit(file: LexedFile, { target, problems }: Linker, finder: SourceFinder, defines: readonly string[]): Preprocessed {
-  return preprocess(file, { finder, target, defines, problems, annotation: (comment, table) => recognise(comment, table, problems) });
+function preprocessUnit(
+  file: LexedFile,
+  { target, problems }: Linker,
+  finder: SourceFinder,
+  defines: readonly string[],
+): Preprocessed {
+  return preprocess(file, {
+    finder,
+    target,
+    defines,
+    problems,
+    annotation: (comment, table) => recognise(comment, table, problems),
+  });
 }
 
 function library(folder: "include" | "library", name: string, target: Target, defines: readonly string[]): Library {
@@ -71,7 +91,10 @@ function standardFunction(name: string, target: Target): FunctionType | undefine
 }
 
 /** Opens one file of `server/library`, such as `mutex.c`. The result is cached for its options. */
-export async function openLibrary(name: string, options: Pick<SourceOptions, "dataModel" | "defines">): Promise<Library> {
+export async function openLibrary(
+  name: string,
+  options: Pick<SourceOptions, "dataModel" | "defines">,
+): Promise<Library> {
   await loadParser();
   return library("library", name, TARGETS[options.dataModel], options.defines);
 }
@@ -109,7 +132,9 @@ class ProgramReader {
     const { target, variables, functions, problems } = linker;
     const order = [...this.finder.sources.keys()];
     const inOrder = ({ span: first }: Problem, { span: second }: Problem): number =>
-      order.indexOf(first.file) - order.indexOf(second.file) || first.line - second.line || first.column - second.column;
+      order.indexOf(first.file) - order.indexOf(second.file) ||
+      first.line - second.line ||
+      first.column - second.column;
     let symbols: SymbolOutline[] | undefined;
     return {
       program: { target, variables, functions, clauses: annotator.clauses },
@@ -130,7 +155,10 @@ class ProgramReader {
     } catch (error) {
       if (error instanceof Refusal) this.decisive.push(error.problem);
       else if (error instanceof RangeError && /call stack/.test(error.message))
-        this.decisive.push({ span: startOf(path), message: "This file nests expressions, statements or types too deeply to be read." });
+        this.decisive.push({
+          span: startOf(path),
+          message: "This file nests expressions, statements or types too deeply to be read.",
+        });
       else throw error;
     }
   }

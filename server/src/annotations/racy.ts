@@ -16,7 +16,9 @@ function indexRange(place: Place & { kind: "index" }, { indices }: Locations): [
   const length = base.kind === "decay" && base.place.type.kind === "array" ? base.place.type.length : undefined;
   const constant = (end: Expression): number => {
     const value = Number(evaluate(end, true) ?? fail(end.span, "An index in racy must be a constant."));
-    return value >= 0 && value < (length ?? Infinity) ? value : fail(end.span, `The index ${value} is outside the array.`);
+    return value >= 0 && value < (length ?? Infinity)
+      ? value
+      : fail(end.span, `The index ${value} is outside the array.`);
   };
   return [constant(range?.low ?? index), constant(range?.high ?? index)];
 }
@@ -27,8 +29,11 @@ function offsets(place: Place, locations: Locations): number[] {
   if (place.kind !== "index" || place.base.kind !== "decay") return [0];
   const [low, high] = indexRange(place, locations);
   const outer = offsets(place.base.place, locations);
-  if (outer.length * (high - low) > LIMITS.initialValues) refuse(place.span, "This names too many separate parts", LIMITS.initialValues);
-  return outer.flatMap((offset) => Array.from({ length: high - low + 1 }, (_, index) => offset + (low + index) * (sizeOf(place.type) ?? 0)));
+  if (outer.length * (high - low) > LIMITS.initialValues)
+    refuse(place.span, "This names too many separate parts", LIMITS.initialValues);
+  return outer.flatMap((offset) =>
+    Array.from({ length: high - low + 1 }, (_, index) => offset + (low + index) * (sizeOf(place.type) ?? 0)),
+  );
 }
 
 export function readRacy(outer: TermContext, clause: Clause): FileClause {
@@ -38,7 +43,8 @@ export function readRacy(outer: TermContext, clause: Clause): FileClause {
     const locations = locationsOf(context, false, (inner) => readTerm(inner, item));
     const { place } = locations;
     const variable = rootOf(place);
-    if (!variable || variable.storage === "automatic") fail(place.span, "racy names global or static variables, or their members and elements.");
+    if (!variable || variable.storage === "automatic")
+      fail(place.span, "racy names global or static variables, or their members and elements.");
     const size = (place.kind === "member" ? place.member.bits?.size : undefined) ?? sizeOf(place.type) ?? 0;
     const merged: { variable: typeof variable; start: number; end: number }[] = [];
     for (const start of offsets(place, locations)) {

@@ -4,7 +4,13 @@ import { Expander, type MacroTable } from "../c/macros";
 import { respell, spanOf, type Token } from "../c/tokens";
 import { OPENERS, POSITIONS } from "./keywords";
 
-const COMPOUNDS: readonly (readonly string[])[] = [["<=", "=", ">"], ["==", ">"], ["<", ">"], ["[", "|"], ["|", "]"]];
+const COMPOUNDS: readonly (readonly string[])[] = [
+  ["<=", "=", ">"],
+  ["==", ">"],
+  ["<", ">"],
+  ["[", "|"],
+  ["|", "]"],
+];
 const QUANTIFIERS = new Set(["\\forall", "\\exists"]);
 
 /** A clause's keyword and name are left as they are: `assert` is a macro too. */
@@ -14,10 +20,11 @@ function expand(inner: readonly Token[], table: MacroTable): Token[] {
   let state: "clause" | "keyword" | "binders" | "term" = "clause";
   try {
     for (let raw = expander.nextUnexpanded(); raw; raw = expander.nextUnexpanded()) {
-      const next = state === "keyword" ? expander.nextUnexpanded() : undefined;
+      const next: Token | undefined = state === "keyword" ? expander.nextUnexpanded() : undefined;
       if (next) expander.putBack(next);
       const twoWords = POSITIONS.has(`${tokens.at(-1)?.text} ${raw.text}`);
-      const kept: boolean = (state === "clause" && OPENERS.has(raw.text)) || (state === "keyword" && (twoWords || next?.text === ":"));
+      const kept: boolean =
+        (state === "clause" && OPENERS.has(raw.text)) || (state === "keyword" && (twoWords || next?.text === ":"));
       if (!kept) expander.putBack(raw);
       const token: Token | undefined = kept ? raw : expander.next();
       if (!token) break;
@@ -31,7 +38,8 @@ function expand(inner: readonly Token[], table: MacroTable): Token[] {
         // In brackets, a quantifier's commas and semicolon cannot be taken for those of its clause.
         tokens.push(respell(token, "punctuator", "("));
         state = "binders";
-      } else if (state !== "binders") state = kept ? "keyword" : token.text === ";" || token.text === "}" ? "clause" : "term";
+      } else if (state !== "binders")
+        state = kept ? "keyword" : token.text === ";" || token.text === "}" ? "clause" : "term";
     }
   } finally {
     expander.abandon();
@@ -44,11 +52,14 @@ function glue(tokens: readonly Token[]): Token[] {
   const glued: Token[] = [];
   for (let index = 0, token = tokens[0]; token; token = tokens[++index]) {
     const spells = (parts: readonly string[]): boolean =>
-      parts.every((part, ahead) => tokens[index + ahead]?.text === part && (ahead === 0 || !tokens[index + ahead]?.spaced));
+      parts.every(
+        (part, ahead) => tokens[index + ahead]?.text === part && (ahead === 0 || !tokens[index + ahead]?.spaced),
+      );
     const parts = token.kind === "punctuator" ? COMPOUNDS.find(spells) : undefined;
     if (token.text === "[" && spells(["[", "||", "]"])) {
       glued.push(respell(token, "punctuator", "[|"), respell(tokens[(index += 2)] ?? token, "punctuator", "|]"));
-    } else if (parts) glued.push({ ...token, text: parts.join(""), end: (tokens[(index += parts.length - 1)] ?? token).end });
+    } else if (parts)
+      glued.push({ ...token, text: parts.join(""), end: (tokens[(index += parts.length - 1)] ?? token).end });
     else glued.push(token);
   }
   return glued;
@@ -63,11 +74,20 @@ function isOurs(comment: Token, tokens: readonly Token[], tight: boolean): boole
   if (first?.kind !== "word") return false;
   const ended = tokens.at(-1)?.text === ";" || tokens.at(-1)?.text === "}";
   const isKeyword = POSITIONS.has(first.text) || POSITIONS.has(`${first.text} ${second?.text}`);
-  const splint = tight && comment.text === "/*@" && comment.source.text[comment.end - 3] === "@" && !/\s/.test(comment.source.text.charAt(comment.end - 4));
-  if (tight) return ended && !splint && (isKeyword || (first.text.length > 5 && nearest(first.text, OPENERS) !== undefined));
+  const splint =
+    tight &&
+    comment.text === "/*@" &&
+    comment.source.text[comment.end - 3] === "@" &&
+    !/\s/.test(comment.source.text.charAt(comment.end - 4));
+  if (tight)
+    return ended && !splint && (isKeyword || (first.text.length > 5 && nearest(first.text, OPENERS) !== undefined));
   if (isKeyword) return true;
   const laterClause = tokens.some((token, index) => tokens[index - 1]?.text === ";" && OPENERS.has(token.text));
-  return laterClause || (tokens.some((token) => token.text === ";") && (OPENERS.has(first.text) || nearest(first.text, OPENERS) !== undefined));
+  return (
+    laterClause ||
+    (tokens.some((token) => token.text === ";") &&
+      (OPENERS.has(first.text) || nearest(first.text, OPENERS) !== undefined))
+  );
 }
 
 /** The comment with its tokens ready for parsing, or nothing if it is not an annotation. */
@@ -82,7 +102,12 @@ export function recognise(comment: Token, table: MacroTable, problems: Problems)
     const inner = glue(expanded ?? problems.attempt(() => expand(written, table)) ?? []);
     return { ...comment, inner };
   }
-  const clauseLike = first.kind === "word" && (written.at(-1)?.text === ";" || (written.length === 1 && nearest(first.text, OPENERS)));
-  if (!tight && clauseLike) problems.warn({ span: spanOf(first), message: `${first.text} does not start a clause that Heddle knows, so this comment is ignored.` });
+  const clauseLike =
+    first.kind === "word" && (written.at(-1)?.text === ";" || (written.length === 1 && nearest(first.text, OPENERS)));
+  if (!tight && clauseLike)
+    problems.warn({
+      span: spanOf(first),
+      message: `${first.text} does not start a clause that Heddle knows, so this comment is ignored.`,
+    });
   return undefined;
 }

@@ -20,18 +20,25 @@ function readLoopClause(context: Context, clause: Clause): LoopClause {
   const { keyword, span } = clause;
   if (keyword === "loop terminates") return { kind: "terminates", span, name: nameOfFlag(clause) ?? clause.name };
   if (keyword === "loop invariant") return { kind: "invariant", span, formula: readFormula(context, clause) };
-  return { kind: "variant", span, formula: readFormula(context, clause, (inner, term) => integerOf(inner, term, "A variant")) };
+  return {
+    kind: "variant",
+    span,
+    formula: readFormula(context, clause, (inner, term) => integerOf(inner, term, "A variant")),
+  };
 }
 
 function reaching(first: Span, last: Span): Span {
-  return first.file === last.file && last.endLine >= first.line ? { ...first, endLine: last.endLine, endColumn: last.endColumn } : first;
+  return first.file === last.file && last.endLine >= first.line
+    ? { ...first, endLine: last.endLine, endColumn: last.endColumn }
+    : first;
 }
 
 /** A variable must outlive the clause that governs its declaration, so only its initialisation is governed. */
 function govern(clause: Clause, following: readonly Statement[], wrap: (body: Statement) => Statement): Statement[] {
   const declarations: Statement[] = [];
   const body = following.flatMap((statement): Statement[] => {
-    if (statement.kind === "ghost") return [{ ...statement, body: statement.body.flatMap((inner) => split(clause, inner, declarations, true)) }];
+    if (statement.kind === "ghost")
+      return [{ ...statement, body: statement.body.flatMap((inner) => split(clause, inner, declarations, true)) }];
     return split(clause, statement, declarations, false);
   });
   const [first] = body;
@@ -50,7 +57,13 @@ function split(clause: Clause, statement: Statement, declarations: Statement[], 
   if (!value || initialiser.length > 1 || !variable.name || (!isScalar(type) && value.type.kind !== type.kind))
     fail(span, `${clause.keyword} cannot govern this declaration. Declare the variable first, then assign to it.`);
   variable.assigned = true;
-  const expression: Expression = { kind: "assign", type: value.type, span, place: { kind: "variable", type, span, variable }, value };
+  const expression: Expression = {
+    kind: "assign",
+    type: value.type,
+    span,
+    place: { kind: "variable", type, span, variable },
+    value,
+  };
   return [{ kind: "expression", span, expression }];
 }
 
@@ -62,15 +75,18 @@ function readPrefix(context: Context, clause: Clause): Prefix {
   }
   if (keyword === "when" || keyword === "unless") {
     const formula = readFormula(context, clause);
-    return (following) => govern(clause, following, (body) => ({ kind: keyword, span: reaching(span, body.span), formula, body }));
+    return (following) =>
+      govern(clause, following, (body) => ({ kind: keyword, span: reaching(span, body.span), formula, body }));
   }
   expectEnd(clause.body);
-  return (following) => govern(clause, following, (body) => ({ kind: "atomic", span: reaching(span, body.span), body }));
+  return (following) =>
+    govern(clause, following, (body) => ({ kind: "atomic", span: reaching(span, body.span), body }));
 }
 
 function setCeilings(before: number, context: Context, clause: Clause, ceiling: number): void {
   const declared = context.unit.linker.variables.slice(before);
-  if (declared.length === 0) fail(clause.span, "ceiling belongs just before the declaration of a global or static lock.");
+  if (declared.length === 0)
+    fail(clause.span, "ceiling belongs just before the declaration of a global or static lock.");
   for (const variable of declared) variable.ceiling = ceiling;
 }
 
@@ -79,7 +95,12 @@ export interface FileLevel {
   ceiling(context: Context, clause: Clause): number;
 }
 
-export function amongStatements(context: Context, cursor: Cursor, next: (loop?: LoopAnnotation) => Statement[] | undefined, file: FileLevel): Statement[] {
+export function amongStatements(
+  context: Context,
+  cursor: Cursor,
+  next: (loop?: LoopAnnotation) => Statement[] | undefined,
+  file: FileLevel,
+): Statement[] {
   const { problems, variables } = context.unit.linker;
   const prefixes: Prefix[] = [];
   const loopClauses: Clause[] = [];
@@ -113,7 +134,11 @@ export function amongStatements(context: Context, cursor: Cursor, next: (loop?: 
   const following = next(loopClauses.length > 0 ? loop : undefined);
   problems.attempt(() => {
     if (unused) failMisplaced(unused);
-    if (governing && !following) fail(governing.span, `${governing.keyword} needs a statement after it. For none, write {}.`);
+    if (governing && !following)
+      fail(governing.span, `${governing.keyword} needs a statement after it. For none, write {}.`);
   });
-  return prefixes.reduceRight((statements, prefix) => problems.attempt(() => prefix(statements)) ?? statements, following ?? []);
+  return prefixes.reduceRight(
+    (statements, prefix) => problems.attempt(() => prefix(statements)) ?? statements,
+    following ?? [],
+  );
 }

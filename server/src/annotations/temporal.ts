@@ -41,11 +41,17 @@ function connective(context: TermContext, phrase: Phrase, shape: Shape): Tempora
       return { kind: "or", left: not(part(0)), right: part(1) };
     case "equivalence": {
       const [left, right] = [part(0), part(1)];
-      return { kind: "or", left: { kind: "and", left, right }, right: { kind: "and", left: not(left), right: not(right) } };
+      return {
+        kind: "or",
+        left: { kind: "and", left, right },
+        right: { kind: "and", left: not(left), right: not(right) },
+      };
     }
     case "binary_expression": {
       const { text } = phrase.piece(at(shape.children, 0).last + 1);
-      return text === "&&" || text === "||" ? { kind: text === "&&" ? "and" : "or", left: part(0), right: part(1) } : undefined;
+      return text === "&&" || text === "||"
+        ? { kind: text === "&&" ? "and" : "or", left: part(0), right: part(1) }
+        : undefined;
     }
     default:
       return undefined;
@@ -61,6 +67,7 @@ function temporal(context: TermContext, phrase: Phrase, shape: Shape): TemporalF
 
 export function readTemporal(context: TermContext, cursor: Cursor): TemporalFormula {
   const { phrase, shape } = parseTerm(context, cursor);
-  if (spelledSize(shape) > LIMITS.formulaParts) refuse(phrase.span(shape), "This formula has too many parts", LIMITS.formulaParts);
+  if (spelledSize(shape) > LIMITS.formulaParts)
+    refuse(phrase.span(shape), "This formula has too many parts", LIMITS.formulaParts);
   return temporal(context, phrase, shape);
 }

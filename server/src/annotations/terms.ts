@@ -30,12 +30,14 @@ export function logicType(type: CType, span: Span): CType {
 export function readBinders(context: TermContext, list: Cursor, extent: Span): [BoundVariable, CType][] {
   let specifiers: Specifiers | undefined;
   return list.list().map((part) => {
-    if (startsType(context, part) || (part.peek(1) && startsUnknownType(context, part))) specifiers = readSpecifiers(context, part);
+    if (startsType(context, part) || (part.peek(1) && startsUnknownType(context, part)))
+      specifiers = readSpecifiers(context, part);
     const declarator = readDeclarator(context, part, specifiers ?? part.unexpected("a type, such as int,"));
     const name: Token = declarator.name ?? part.unexpected("a name");
     if (!part.done) part.expect(";");
     const span = spanOf(name);
-    const written = declarator.type.kind === "array" ? context.target.pointer(declarator.type.element) : declarator.type;
+    const written =
+      declarator.type.kind === "array" ? context.target.pointer(declarator.type.element) : declarator.type;
     const variable: BoundVariable = { kind: "bound", name: name.text, type: logicType(written, span), span };
     if (context.scope.names.has(`@${name.text}`)) fail(span, `There are two variables named ${name.text}.`);
     context.scope.names.set(`@${name.text}`, { kind: "bound", variable });
@@ -55,7 +57,10 @@ function rangeOfType(context: TermContext, variable: BoundVariable, type: CType)
   const count = type.rank === "bool" ? 2n : 1n << BigInt(type.size * 8);
   const low = type.signed ? -count / 2n : 0n;
   const value: Expression = { kind: "bound", type: MATHEMATICAL, span, variable };
-  return [binary(context, ">=", value, literal(low, value), span), binary(context, "<", value, literal(low + count, value), span)];
+  return [
+    binary(context, ">=", value, literal(low, value), span),
+    binary(context, "<", value, literal(low + count, value), span),
+  ];
 }
 
 function quantified(outer: TermContext, phrase: Phrase, shape: Shape): Expression {
@@ -69,7 +74,11 @@ function quantified(outer: TermContext, phrase: Phrase, shape: Shape): Expressio
   if (float) fail(float[0].span, "A quantifier cannot range over floating-point numbers.");
   const body = binders
     .flatMap(([variable, type]) => rangeOfType(context, variable, type))
-    .reduceRight((inner, guard) => (kind === "forall" ? implies(context, guard, inner, span) : binary(context, "&&", guard, inner, span)), condition(context, typeTerm(context, phrase, at(shape.children, 0))));
+    .reduceRight(
+      (inner, guard) =>
+        kind === "forall" ? implies(context, guard, inner, span) : binary(context, "&&", guard, inner, span),
+      condition(context, typeTerm(context, phrase, at(shape.children, 0))),
+    );
   return { kind, type: context.target.int, span, variables: binders.map(([variable]) => variable), body };
 }
 
@@ -79,7 +88,8 @@ function relation(context: TermContext, phrase: Phrase, shape: Shape): Expressio
   for (let link = shape; link.type === "relation"; link = at(link.children, 0)) links.unshift(link);
   const operators = links.map((link) => phrase.piece(at(link.children, 0).last + 1).text);
   const span = phrase.span(shape);
-  if (links.length > 1 && /!|<.*>|>.*</.test(operators.join(""))) fail(span, "A chain of comparisons must go one way, and cannot hold !=. Add brackets.");
+  if (links.length > 1 && /!|<.*>|>.*</.test(operators.join("")))
+    fail(span, "A chain of comparisons must go one way, and cannot hold !=. Add brackets.");
   const shapes = [at(at(links, 0).children, 0), ...links.map((link) => at(link.children, 1))];
   const operands = shapes.map((operand) => typeTerm(context, phrase, operand));
   for (const operand of operands)
@@ -92,13 +102,22 @@ function relation(context: TermContext, phrase: Phrase, shape: Shape): Expressio
 
 export function integerOf(context: TermContext, operand: Operand, what: string): Expression {
   const value = valueOf(context, operand);
-  return isInteger(value.type) ? coerce(context, value, MATHEMATICAL) : fail(value.span, `${what} must be an integer, not ${describeType(value.type)}.`);
+  return isInteger(value.type)
+    ? coerce(context, value, MATHEMATICAL)
+    : fail(value.span, `${what} must be an integer, not ${describeType(value.type)}.`);
 }
 
 function range(context: TermContext, phrase: Phrase, shape: Shape): Expression {
   const span = phrase.span(shape);
-  const ranges = context.ranges ?? fail(span, "A range names locations, so it belongs in assigns, racy, \\only, \\valid or \\separated.");
-  const bound = (index: number): Expression => integerOf(context, typeTerm({ ...context, ranges: undefined }, phrase, at(shape.children, index)), "The end of a range");
+  const ranges =
+    context.ranges ??
+    fail(span, "A range names locations, so it belongs in assigns, racy, \\only, \\valid or \\separated.");
+  const bound = (index: number): Expression =>
+    integerOf(
+      context,
+      typeTerm({ ...context, ranges: undefined }, phrase, at(shape.children, index)),
+      "The end of a range",
+    );
   const variable: BoundVariable = { kind: "bound", name: "index", type: MATHEMATICAL, span };
   ranges.push({ variable, low: bound(0), high: bound(1) });
   return { kind: "bound", type: MATHEMATICAL, span, variable };
@@ -117,14 +136,36 @@ function typeNode(context: TermContext, phrase: Phrase, shape: Shape): Operand {
     case "implication":
       return implies(context, part(0), part(1), span);
     case "equivalence":
-      return { kind: "compare", type: context.target.int, span, operator: "==", left: negated(context, part(0)), right: negated(context, part(1)) };
+      return {
+        kind: "compare",
+        type: context.target.int,
+        span,
+        operator: "==",
+        left: negated(context, part(0)),
+        right: negated(context, part(1)),
+      };
     case "list":
-      return { kind: "list", type: SEQUENCE, span, operator: "make", operands: shape.children.map((_, index) => integerOf(context, part(index), "An item of a list")) };
+      return {
+        kind: "list",
+        type: SEQUENCE,
+        span,
+        operator: "make",
+        operands: shape.children.map((_, index) => integerOf(context, part(index), "An item of a list")),
+      };
     case "modal":
     case "until":
-      return fail(span, context.clause === "ltl" ? "[], <> and U can only be combined by !, &&, ||, ==> and <==>." : "[], <> and U belong in an ltl clause.");
+      return fail(
+        span,
+        context.clause === "ltl"
+          ? "[], <> and U can only be combined by !, &&, ||, ==> and <==>."
+          : "[], <> and U belong in an ltl clause.",
+      );
     case "comma_expression":
-      if (context.logic === "formula") fail(spanOf(phrase.piece(at(shape.children, 0).last + 1).token), "A comma is not expected here. Join formulas with &&.");
+      if (context.logic === "formula")
+        fail(
+          spanOf(phrase.piece(at(shape.children, 0).last + 1).token),
+          "A comma is not expected here. Join formulas with &&.",
+        );
       break;
     case "primary":
     case "call_expression": {

@@ -50,7 +50,8 @@ export function attributedType(context: Context, type: CType, attributes: Attrib
   if (attributes.size === 0) return type;
   const { target } = context;
   const vector = attributes.get("vector_size")?.slice();
-  if (vector) return { kind: "opaque", name: "vector", size: Math.abs(Number(readInteger(context, vector, "A vector's size"))) };
+  if (vector)
+    return { kind: "opaque", name: "vector", size: Math.abs(Number(readInteger(context, vector, "A vector's size"))) };
   const mode = attributes.get("mode");
   if (!mode || type.kind !== "int") return type;
   const size = MODES[bare(mode.text)] ?? target.pointerSize;

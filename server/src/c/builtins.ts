@@ -43,19 +43,37 @@ const FLOATS: Readonly<Record<string, number>> = { inf: Infinity, huge_val: Infi
 function objectType(name: string, pointer: Expression | undefined, span: Span): CType {
   const type = pointer?.type.kind === "pointer" ? pointer.type.target : undefined;
   if (type && !/^(?:void|function|array)$/.test(type.kind) && sizeOf(type) !== undefined) return unqualified(type);
-  return fail(pointer?.span ?? span, `${name} needs a pointer to an object${pointer ? `, not ${describeType(pointer.type)}` : ""}.`);
+  return fail(
+    pointer?.span ?? span,
+    `${name} needs a pointer to an object${pointer ? `, not ${describeType(pointer.type)}` : ""}.`,
+  );
 }
 
-function generic(context: Context, name: string, signature: string, given: readonly Expression[], span: Span): Expression {
+function generic(
+  context: Context,
+  name: string,
+  signature: string,
+  given: readonly Expression[],
+  span: Span,
+): Expression {
   const { target } = context;
   const [result = "v", ...letters] = signature.replace("+", "");
   checkArgumentCount(name, letters.length, given.length, signature.endsWith("+"), span);
   const object = letters[0] === "p" ? objectType(name, given[0], span) : VOID;
-  const types: Readonly<Record<string, CType>> = { t: object, d: object.kind === "pointer" ? target.difference : object, i: target.int, b: target.bool, v: VOID };
+  const types: Readonly<Record<string, CType>> = {
+    t: object,
+    d: object.kind === "pointer" ? target.difference : object,
+    i: target.int,
+    b: target.bool,
+    v: VOID,
+  };
   const operands = letters.map((letter, index) => {
     const operand = at(given, index);
     if (letter === "*" && operand.type.kind !== "pointer") fail(operand.span, `${name} needs a pointer here.`);
-    if (letter === "l") return operand.kind === "load" ? addressOf(context, operand.place, operand.span) : fail(operand.span, "This is not a va_list.");
+    if (letter === "l")
+      return operand.kind === "load"
+        ? addressOf(context, operand.place, operand.span)
+        : fail(operand.span, "This is not a va_list.");
     const type = types[letter];
     return type ? coerce(context, operand, type) : operand;
   });
@@ -65,11 +83,19 @@ function generic(context: Context, name: string, signature: string, given: reado
 /** `value`, after any effects of `others`. */
 function after(others: readonly Expression[], value: Expression): Expression {
   const effects = others.filter((operand) => evaluate(operand) === undefined);
-  return effects.reduceRight((right, left) => ({ kind: "comma", type: right.type, span: right.span, left, right }), value);
+  return effects.reduceRight(
+    (right, left) => ({ kind: "comma", type: right.type, span: right.span, left, right }),
+    value,
+  );
 }
 
 /** Gives nothing, and reads no operands, if `name` is not one of them. */
-export function typeBuiltin(context: Context, name: string, readOperands: () => Expression[], span: Span): Expression | undefined {
+export function typeBuiltin(
+  context: Context,
+  name: string,
+  readOperands: () => Expression[],
+  span: Span,
+): Expression | undefined {
   if (!name.startsWith("__")) return undefined;
   const { target } = context;
   const signature = SIGNATURES.find(([pattern]) => pattern.test(name))?.[1];
@@ -77,9 +103,17 @@ export function typeBuiltin(context: Context, name: string, readOperands: () => 
   const [, float = "", suffix] = /^__builtin_(inf|huge_val|nan)([fl]?)$/.exec(name) ?? [];
   const type = suffix === "f" ? target.float : suffix === "l" ? target.longDouble : target.double;
   if (float) return { kind: "float", type, span, value: FLOATS[float] ?? NaN };
-  if (/^__atomic_(?:is|always)_lock_free$/.test(name)) return after(readOperands(), { kind: "constant", type: target.bool, span, value: 1n });
-  if (name === "__builtin_object_size") return { kind: "constant", type: target.size, span, value: BigInt.asUintN(target.size.size * 8, -1n) };
-  const passes = /^__builtin_expect(?:_with_probability)?$/.test(name) ? target.integer("long", true) : name === "__builtin_assume_aligned" ? target.pointer(VOID) : name === "__builtin_prefetch" ? VOID : undefined;
+  if (/^__atomic_(?:is|always)_lock_free$/.test(name))
+    return after(readOperands(), { kind: "constant", type: target.bool, span, value: 1n });
+  if (name === "__builtin_object_size")
+    return { kind: "constant", type: target.size, span, value: BigInt.asUintN(target.size.size * 8, -1n) };
+  const passes = /^__builtin_expect(?:_with_probability)?$/.test(name)
+    ? target.integer("long", true)
+    : name === "__builtin_assume_aligned"
+      ? target.pointer(VOID)
+      : name === "__builtin_prefetch"
+        ? VOID
+        : undefined;
   if (!passes) return undefined;
   const operands = readOperands();
   checkArgumentCount(name, 1, operands.length, true, span);

@@ -42,7 +42,10 @@ export function evaluateCondition(tokens: readonly Token[], directive: Token): b
   let index = 0;
   const unexpected = (): never => {
     const token = tokens[index];
-    return fail(spanOf(token ?? directive), token ? `${token.text} is not expected in this condition.` : "This condition is incomplete.");
+    return fail(
+      spanOf(token ?? directive),
+      token ? `${token.text} is not expected in this condition.` : "This condition is incomplete.",
+    );
   };
   const expect = (text: string): void => {
     if (tokens[index]?.text !== text) unexpected();
@@ -76,7 +79,8 @@ export function evaluateCondition(tokens: readonly Token[], directive: Token): b
         left = make((holds ? yes : no).value, yes.unsigned || no.unsigned);
       } else {
         const right = expression(level + 1, live && token.text !== (holds ? "||" : "&&"), depth + 1);
-        const undefinedValue = (): Value => (live ? fail(spanOf(token), "This condition divides by zero.") : make(0n, left.unsigned || right.unsigned));
+        const undefinedValue = (): Value =>
+          live ? fail(spanOf(token), "This condition divides by zero.") : make(0n, left.unsigned || right.unsigned);
         left = apply(token.text, left, right) ?? undefinedValue();
       }
     }

@@ -44,7 +44,9 @@ export class Scope {
   }
 
   visible(inAnnotation: boolean): string[] {
-    const names = [...this.names.keys()].filter((name) => !name.includes(" ") && (inAnnotation || !name.startsWith("@")));
+    const names = [...this.names.keys()].filter(
+      (name) => !name.includes(" ") && (inAnnotation || !name.startsWith("@")),
+    );
     return [...names.map((name) => name.replace("@", "")), ...(this.parent?.visible(inAnnotation) ?? [])];
   }
 }
@@ -109,7 +111,11 @@ export interface Annotator {
   /** `declaration` reads what follows them, if anything does. */
   atFileLevel(context: Context, cursor: Cursor, declaration: () => readonly Declared[]): void;
   /** `statement` reads what follows them, and gives nothing at the end of a block. */
-  amongStatements(context: Context, cursor: Cursor, statement: (loop?: LoopAnnotation) => Statement[] | undefined): Statement[];
+  amongStatements(
+    context: Context,
+    cursor: Cursor,
+    statement: (loop?: LoopAnnotation) => Statement[] | undefined,
+  ): Statement[];
   term(context: Context, cursor: Cursor): Operand;
 }
 
@@ -149,5 +155,16 @@ export interface Context {
 export function hiddenVariable(context: Context, type: CType, span: Span): Variable {
   const owner = context.body?.function;
   const system = owner?.system ?? false;
-  return { kind: "variable", name: "", type, span, storage: "automatic", owner, defined: true, addressTaken: false, assigned: false, system };
+  return {
+    kind: "variable",
+    name: "",
+    type,
+    span,
+    storage: "automatic",
+    owner,
+    defined: true,
+    addressTaken: false,
+    assigned: false,
+    system,
+  };
 }

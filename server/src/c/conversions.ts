@@ -2,7 +2,16 @@
 import type { Span } from "../model/source";
 import { compatible, unqualified } from "./compatibility";
 import { type Context, hiddenVariable, type Operand } from "./context";
-import { type CType, describeType, type IntegerType, isArithmetic, isScalar, MATHEMATICAL, type Rank, sizeOf } from "./ctypes";
+import {
+  type CType,
+  describeType,
+  type IntegerType,
+  isArithmetic,
+  isScalar,
+  MATHEMATICAL,
+  type Rank,
+  sizeOf,
+} from "./ctypes";
 import { fail } from "./fault";
 import { convertValue, literal } from "./fold";
 import { membersOf } from "./records";
@@ -46,9 +55,11 @@ export function unsupported(type: CType, span: Span): Expression {
 
 export function convert(operand: Expression, wanted: CType, span = operand.span): Expression {
   const type = unqualified(wanted);
-  if (operand.type === type || (type.kind !== "pointer" && compatible(operand.type, type, type.kind === "record"))) return operand;
+  if (operand.type === type || (type.kind !== "pointer" && compatible(operand.type, type, type.kind === "record")))
+    return operand;
   if (type.kind === "pointer" && compatible(operand.type, type)) return operand;
-  if (type.kind !== "void" && (type.kind === "opaque" || operand.type.kind === "opaque")) return unsupported(type, span);
+  if (type.kind !== "void" && (type.kind === "opaque" || operand.type.kind === "opaque"))
+    return unsupported(type, span);
   const constant = operand.kind === "constant" || operand.kind === "float";
   const value = constant ? convertValue(operand.value, type) : undefined;
   return value === undefined ? { kind: "convert", type, span, operand } : literal(value, { type, span });
@@ -61,12 +72,26 @@ export function coerce(context: Context, operand: Expression, type: CType, span 
   const scalars = isScalar(from) && isScalar(type) && !(kinds.includes("pointer") && kinds.includes("float"));
   const opaque = kinds.includes("opaque") && !kinds.includes("record") && from.kind !== "void";
   if (scalars || opaque || type.kind === "void" || compatible(from, type, true)) return convert(operand, type, span);
-  const member = type.kind === "record" && type.record.union && context.body ? membersOf(type).find((candidate) => compatible(candidate.type, from, true)) : undefined;
+  const member =
+    type.kind === "record" && type.record.union && context.body
+      ? membersOf(type).find((candidate) => compatible(candidate.type, from, true))
+      : undefined;
   if (member) {
-    const place: Place = { kind: "temporary", type, span, variable: hiddenVariable(context, type, span), initialiser: [{ offset: 0, value: convert(operand, member.type) }] };
+    const place: Place = {
+      kind: "temporary",
+      type,
+      span,
+      variable: hiddenVariable(context, type, span),
+      initialiser: [{ offset: 0, value: convert(operand, member.type) }],
+    };
     return valueOf(context, place);
   }
-  return fail(span, from.kind === "void" ? "This has no value: its type is void." : `${describeType(from)} cannot be converted to ${describeType(type)}.`);
+  return fail(
+    span,
+    from.kind === "void"
+      ? "This has no value: its type is void."
+      : `${describeType(from)} cannot be converted to ${describeType(type)}.`,
+  );
 }
 
 function bitFieldWidth(node: Expression): number | undefined {
@@ -88,7 +113,9 @@ export function promote({ target, logic }: Context, operand: Expression): Expres
 /** For an argument that no prototype describes. */
 export function promoteArgument(context: Context, operand: Expression): Expression {
   if (operand.type.kind === "void") fail(operand.span, "This has no value: its type is void.");
-  return operand.type.kind === "float" && operand.type.size === 4 ? convert(operand, context.target.double) : promote(context, operand);
+  return operand.type.kind === "float" && operand.type.size === 4
+    ? convert(operand, context.target.double)
+    : promote(context, operand);
 }
 
 function commonInteger(context: Context, left: IntegerType, right: IntegerType): CType {
@@ -106,7 +133,9 @@ export function commonType(context: Context, left: CType, right: CType): CType {
 export function condition(context: Context, operand: Operand): Expression {
   const value = valueOf(context, operand);
   if (value.type.kind === "opaque") return unsupported(context.target.int, value.span);
-  return isScalar(value.type) ? value : fail(value.span, `A condition cannot have the type ${describeType(value.type)}.`);
+  return isScalar(value.type)
+    ? value
+    : fail(value.span, `A condition cannot have the type ${describeType(value.type)}.`);
 }
 
 export function bothArithmetic(left: Expression, right: Expression): boolean {

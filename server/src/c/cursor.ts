@@ -56,7 +56,12 @@ function normalise(input: readonly Token[], problems: Problems): Run {
   for (const token of input) {
     if (token.kind === "stray") {
       const quote = /^\w*(["']|\/\*)/.exec(token.text)?.[1];
-      complain(token, quote ? `This ${quote === "/*" ? "comment" : quote} is never closed.` : `The character ${token.text} cannot be used here.`);
+      complain(
+        token,
+        quote
+          ? `This ${quote === "/*" ? "comment" : quote} is never closed.`
+          : `The character ${token.text} cannot be used here.`,
+      );
     } else if (token.kind === "word") {
       const spelling = token.text.startsWith("__") ? SPELLINGS.get(token.text) : undefined;
       if (token.text !== "__extension__") add(spelling ? respell(token, "word", spelling) : token);
@@ -193,7 +198,8 @@ export class Cursor {
 
   unexpected(wanted?: string): never {
     const { token } = this;
-    if (token.inner) fail(spanOf(token), "An annotation cannot stand here. Put it before a declaration or among statements.");
+    if (token.inner)
+      fail(spanOf(token), "An annotation cannot stand here. Put it before a declaration or among statements.");
     const found = this.index < this.run.tokens.length ? `before ${token.text}` : `after ${token.text}`;
     if (wanted) fail(spanOf(token), `Expected ${wanted} ${found}.`);
     return fail(spanOf(token), this.done ? `Something is missing ${found}.` : `${token.text} is not expected here.`);

@@ -27,15 +27,23 @@ export function readStaticAssertion(context: Context, cursor: Cursor): void {
   const keyword = cursor.skip();
   const inner = cursor.group("(");
   const holds = readInteger(context, inner.until(","), "The condition of a static assertion");
-  if (!holds) fail(spanOf(keyword, cursor.previous), `This static assertion fails${inner.accept(",") ? `: ${spell(inner.remaining())}` : ""}.`);
+  if (!holds)
+    fail(
+      spanOf(keyword, cursor.previous),
+      `This static assertion fails${inner.accept(",") ? `: ${spell(inner.remaining())}` : ""}.`,
+    );
 }
 
 function declareType(context: Context, { name, type, attributes }: Named): void {
   const key = scopeKey(context, name);
   const known = context.scope.names.get(key);
-  if (known && (known.kind !== "typedef" || !compatible(known.type, type, true))) fail(spanOf(name), `${name.text} is already declared.`);
+  if (known && (known.kind !== "typedef" || !compatible(known.type, type, true)))
+    fail(spanOf(name), `${name.text} is already declared.`);
   const alignment = requestedAlignment(context, attributes) ?? type.alignment;
-  context.scope.names.set(key, { kind: "typedef", type: { ...type, alignment, aliases: [name.text, ...(type.aliases ?? [])] } });
+  context.scope.names.set(key, {
+    kind: "typedef",
+    type: { ...type, alignment, aliases: [name.text, ...(type.aliases ?? [])] },
+  });
 }
 
 function cleanupOf(context: Context, { attributes }: Named): CFunction | undefined {
@@ -49,10 +57,24 @@ function recordVariable({ unit, scope }: Context, variable: Variable, name: Toke
   const { symbols } = unit.linker;
   const kind = variable.ghost ? "ghost" : variable.owner ? "local" : "global";
   if (!defines && symbols.has(variable)) symbols.use(variable, name);
-  else symbols.define(variable, name, kind, describeType(variable.type, name.text), variable.owner && scope.end && spanOf(name, scope.end));
+  else
+    symbols.define(
+      variable,
+      name,
+      kind,
+      describeType(variable.type, name.text),
+      variable.owner && scope.end && spanOf(name, scope.end),
+    );
 }
 
-function readVariable(context: Context, cursor: Cursor, specifiers: Specifiers, declarator: Named, start: number, result: Declaration): void {
+function readVariable(
+  context: Context,
+  cursor: Cursor,
+  specifiers: Specifiers,
+  declarator: Named,
+  start: number,
+  result: Declaration,
+): void {
   const { name } = declarator;
   const { words } = specifiers;
   const span = spanOf(name);
@@ -66,13 +88,20 @@ function readVariable(context: Context, cursor: Cursor, specifiers: Specifiers, 
   const automatic = variable.storage === "automatic";
   if (!automatic && isVariablySized(type)) fail(span, `${name.text} is static, so its size must be constant.`);
   const constantContext = automatic ? context : { ...context, body: undefined };
-  const read = inferred ? { type, initialiser: [{ offset: 0, value: coerce(context, inferred, type) }] } : source && readInitialiser(constantContext, sizeOf(type) === undefined ? variable.type : type, source, !automatic);
+  const read = inferred
+    ? { type, initialiser: [{ offset: 0, value: coerce(context, inferred, type) }] }
+    : source && readInitialiser(constantContext, sizeOf(type) === undefined ? variable.type : type, source, !automatic);
   if (read) variable.type = read.type;
   if (variable.owner && sizeOf(variable.type) === undefined && !isVariablySized(type))
-    throw new Fault({ span, message: `${name.text} has the type ${describeType(type)}, which has no known size.` }, type.kind === "record");
-  if (automatic) result.statements.push({ kind: "declare", span: cursor.spanFrom(start), variable, initialiser: read?.initialiser });
+    throw new Fault(
+      { span, message: `${name.text} has the type ${describeType(type)}, which has no known size.` },
+      type.kind === "record",
+    );
+  if (automatic)
+    result.statements.push({ kind: "declare", span: cursor.spanFrom(start), variable, initialiser: read?.initialiser });
   else if (read) {
-    if (variable.initialiser && !(variable.ghost && samePlace(variable.span, span))) fail(span, `${name.text} already has an initial value, at ${placeOf(variable.span, span)}.`);
+    if (variable.initialiser && !(variable.ghost && samePlace(variable.span, span)))
+      fail(span, `${name.text} already has an initial value, at ${placeOf(variable.span, span)}.`);
     Object.assign(variable, { initialiser: read.initialiser, defined: true, span });
   }
 }
@@ -94,7 +123,8 @@ function readOldParameters(outer: Context, cursor: Cursor, signature: Signature)
     do {
       const { name, type } = readDeclarator(context, cursor, specifiers);
       const index = parameters.findIndex((parameter) => parameter.name?.text === name?.text);
-      if (!name || index < 0) fail(spanOf(name ?? cursor.token), "Only the function's parameters can be declared before its body.");
+      if (!name || index < 0)
+        fail(spanOf(name ?? cursor.token), "Only the function's parameters can be declared before its body.");
       parameters[index] = makeParameter(context, type, name, spanOf(name));
     } while (cursor.accept(","));
     cursor.expect(";");
@@ -110,13 +140,28 @@ function checkLabels(context: Context, { labels, wanted, function: owner }: Body
   }
 }
 
-function defineFunction(outer: Context, cursor: Cursor, entity: CFunction, { name, type }: Named, signature: Signature, start: number): void {
+function defineFunction(
+  outer: Context,
+  cursor: Cursor,
+  entity: CFunction,
+  { name, type }: Named,
+  signature: Signature,
+  start: number,
+): void {
   const { linker } = outer.unit;
   const open = cursor.token;
   const statements = cursor.group("{");
   const scope = new Scope("block", outer.scope, cursor.previous);
-  const parameters = signature.parameters.map(({ variable }) => Object.assign(variable, { owner: entity, system: name.source.system }));
-  Object.assign(entity, { type, span: spanOf(name), extent: cursor.spanFrom(start), parameters, system: name.source.system });
+  const parameters = signature.parameters.map(({ variable }) =>
+    Object.assign(variable, { owner: entity, system: name.source.system }),
+  );
+  Object.assign(entity, {
+    type,
+    span: spanOf(name),
+    extent: cursor.spanFrom(start),
+    parameters,
+    system: name.source.system,
+  });
   const body: Body = { function: entity, labels: new Map(), wanted: new Map() };
   const context: Context = { ...outer, scope, body, prelude: [] };
   for (const parameter of signature.parameters) {
@@ -124,7 +169,8 @@ function defineFunction(outer: Context, cursor: Cursor, entity: CFunction, { nam
     scope.names.set(parameter.name.text, { kind: "object", entity: parameter.variable, type: parameter.variable.type });
     recordVariable(context, parameter.variable, parameter.name, true);
   }
-  for (const statement of signature.prelude) if (statement.kind === "declare") Object.assign(statement.variable, { owner: entity });
+  for (const statement of signature.prelude)
+    if (statement.kind === "declare") Object.assign(statement.variable, { owner: entity });
   linker.labels.set(entity, body.labels);
   const code = [...signature.prelude];
   entity.body = { kind: "block", span: spanOf(open, cursor.previous), body: code };
@@ -133,30 +179,61 @@ function defineFunction(outer: Context, cursor: Cursor, entity: CFunction, { nam
 }
 
 /** Gives true if it was a definition. */
-function readFunction(context: Context, cursor: Cursor, { words }: Specifiers, declarator: Named, type: FunctionType, start: number, result: Declaration): boolean {
+function readFunction(
+  context: Context,
+  cursor: Cursor,
+  { words }: Specifiers,
+  declarator: Named,
+  type: FunctionType,
+  start: number,
+  result: Declaration,
+): boolean {
   const { name, attributes } = declarator;
   const { symbols } = context.unit.linker;
   const span = spanOf(name);
-  if (context.logic) fail(span, "A ghost declaration cannot declare a function. Define a predicate or a logic function.");
+  if (context.logic)
+    fail(span, "A ghost declaration cannot declare a function. Define a predicate or a logic function.");
   let { signature } = declarator;
-  if (signature?.parameters.length && !type.prototype && startsType(context, cursor)) signature = readOldParameters(context, cursor, signature);
+  if (signature?.parameters.length && !type.prototype && startsType(context, cursor))
+    signature = readOldParameters(context, cursor, signature);
   const entity = declareFunction(context, name, type, words.has("static") ? "static" : "extern");
   const defines = cursor.text === "{";
-  const parameters = signature?.parameters ?? type.parameters.map((parameter) => makeParameter(context, parameter, undefined, span));
+  const parameters =
+    signature?.parameters ?? type.parameters.map((parameter) => makeParameter(context, parameter, undefined, span));
   result.declared.push({ entity, parameterNames: parameters.map(({ variable }) => variable.name) });
   if (defines || !symbols.has(entity)) symbols.define(entity, name, "function", describeType(type, name.text));
   else symbols.use(entity, name);
-  const replaceable = entity.system || entity.attributes.has("weak") || (entity.attributes.has("inline") && !words.has("inline"));
-  if (defines && (context.body || !signature)) fail(span, context.body ? "Heddle cannot read a function that is defined inside another. Is a } missing above?" : "A definition needs its own parameter list.");
+  const replaceable =
+    entity.system || entity.attributes.has("weak") || (entity.attributes.has("inline") && !words.has("inline"));
+  if (defines && (context.body || !signature))
+    fail(
+      span,
+      context.body
+        ? "Heddle cannot read a function that is defined inside another. Is a } missing above?"
+        : "A definition needs its own parameter list.",
+    );
   // An inline definition that is only an alternative to the external one (C11 6.7.4) gives way to it.
-  const alternative = (words.has("extern") && attributes.has("gnu_inline")) || (entity.body && (attributes.has("weak") || name.source.system || (words.has("inline") && !entity.static)));
-  if (defines && !alternative && entity.body && !replaceable) fail(span, `${name.text} is already defined, at ${placeOf(entity.span, span)}.`);
+  const alternative =
+    (words.has("extern") && attributes.has("gnu_inline")) ||
+    (entity.body && (attributes.has("weak") || name.source.system || (words.has("inline") && !entity.static)));
+  if (defines && !alternative && entity.body && !replaceable)
+    fail(span, `${name.text} is already defined, at ${placeOf(entity.span, span)}.`);
   if (defines && !alternative) for (const word of ["weak", "inline"]) if (entity.body) entity.attributes.delete(word);
-  if (!alternative) for (const word of words.has("inline") && defines ? ["inline", ...attributes.keys()] : attributes.keys()) entity.attributes.add(word);
+  if (!alternative)
+    for (const word of words.has("inline") && defines ? ["inline", ...attributes.keys()] : attributes.keys())
+      entity.attributes.add(word);
   if (defines && alternative) cursor.skip();
   else if (defines && signature) defineFunction(context, cursor, entity, declarator, signature, start);
-  else if (!entity.body && (entity.parameters.length === 0 || !name.source.system) && parameters.length >= entity.parameters.length)
-    Object.assign(entity, { span, extent: cursor.spanFrom(start), parameters: parameters.map(({ variable }) => Object.assign(variable, { owner: entity })) });
+  else if (
+    !entity.body &&
+    (entity.parameters.length === 0 || !name.source.system) &&
+    parameters.length >= entity.parameters.length
+  )
+    Object.assign(entity, {
+      span,
+      extent: cursor.spanFrom(start),
+      parameters: parameters.map(({ variable }) => Object.assign(variable, { owner: entity })),
+    });
   return defines;
 }
 
@@ -187,7 +264,7 @@ export function readDeclaration(outer: Context, cursor: Cursor): Declaration {
 /** After an error: goes to the end of the declaration or statement that starts at `start`. */
 export function recover(context: Context, cursor: Cursor, start: number): void {
   cursor.index = start;
-  for (let last = ""; !cursor.done; ) {
+  for (let last = ""; !cursor.done;) {
     const { text, token } = cursor;
     if (token.inner && cursor.index > start) break;
     cursor.skip();

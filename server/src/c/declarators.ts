@@ -46,12 +46,14 @@ function scan(context: Context, cursor: Cursor, skeleton: Skeleton, attributes: 
   const add = (piece: string, content: Cursor): void => {
     skeleton.pieces.push(piece);
     skeleton.contents.push(content);
-    if (skeleton.pieces.length > LIMITS.nesting) refuse(spanOf(cursor.token), "This declarator has too many parts", LIMITS.nesting);
+    if (skeleton.pieces.length > LIMITS.nesting)
+      refuse(spanOf(cursor.token), "This declarator has too many parts", LIMITS.nesting);
   };
   readAttributes(cursor, attributes);
   while (cursor.accept("*")) {
     const start = cursor.index;
-    for (readAttributes(cursor, attributes); QUALIFIERS.has(cursor.text); readAttributes(cursor, attributes)) cursor.skip();
+    for (readAttributes(cursor, attributes); QUALIFIERS.has(cursor.text); readAttributes(cursor, attributes))
+      cursor.skip();
     add("*", cursor.slice(start, cursor.index));
   }
   const inner = cursor.text === "(" ? cursor.slice().group("(") : undefined;
@@ -63,7 +65,8 @@ function scan(context: Context, cursor: Cursor, skeleton: Skeleton, attributes: 
     add(")", inner);
     cursor.skip();
   } else {
-    if (cursor.peek()?.kind === "word" && !KEYWORDS.has(cursor.text) && !cursor.text.startsWith("\\")) skeleton.name = cursor.skip();
+    if (cursor.peek()?.kind === "word" && !KEYWORDS.has(cursor.text) && !cursor.text.startsWith("\\"))
+      skeleton.name = cursor.skip();
     add("x", cursor);
   }
   for (readAttributes(cursor, attributes); ; readAttributes(cursor, attributes)) {
@@ -75,41 +78,64 @@ function scan(context: Context, cursor: Cursor, skeleton: Skeleton, attributes: 
 }
 
 function arrayOf(context: Context, element: CType, size: Cursor, span: Span): CType {
-  if (element.kind === "function" || element.kind === "void" || (sizeOf(element) === undefined && !isVariablySized(element)))
+  if (
+    element.kind === "function" ||
+    element.kind === "void" ||
+    (sizeOf(element) === undefined && !isVariablySized(element))
+  )
     fail(span, `An array cannot have elements of type ${describeType(element)}, which has no known size.`);
   while (QUALIFIERS.has(size.text) || size.text === "static") size.skip();
   if (size.done) return { kind: "array", element };
   const lengthType = context.target.difference;
-  if (size.text === "*" && !size.peek(1)) return { kind: "array", element, variableLength: hiddenVariable(context, lengthType, span) };
+  if (size.text === "*" && !size.peek(1))
+    return { kind: "array", element, variableLength: hiddenVariable(context, lengthType, span) };
   const written = valueOf(context, readOperand({ ...context, unevaluated: false }, size));
   if (!isInteger(written.type)) fail(written.span, "The length of an array must be an integer.");
   const length = fold(written, true);
   if (length.kind === "constant") {
     if (length.value < 0n) fail(length.span, `The length of an array cannot be ${length.value}.`);
-    if (Number(length.value) * (sizeOf(element) || 1) > LIMITS.objectBytes) refuse(length.span, "This array has too many bytes", LIMITS.objectBytes);
+    if (Number(length.value) * (sizeOf(element) || 1) > LIMITS.objectBytes)
+      refuse(length.span, "This array has too many bytes", LIMITS.objectBytes);
     return { kind: "array", element, length: Number(length.value) };
   }
-  if (context.logic || (!context.body && context.scope.kind !== "prototype")) fail(length.span, "The length of this array must be a constant.");
+  if (context.logic || (!context.body && context.scope.kind !== "prototype"))
+    fail(length.span, "The length of this array must be a constant.");
   const variable = hiddenVariable(context, lengthType, length.span);
-  context.prelude.push({ kind: "declare", span: length.span, variable, initialiser: [{ offset: 0, value: convert(written, lengthType) }] });
+  context.prelude.push({
+    kind: "declare",
+    span: length.span,
+    variable,
+    initialiser: [{ offset: 0, value: convert(written, lengthType) }],
+  });
   return { kind: "array", element, variableLength: variable };
 }
 
 export function makeParameter(context: Context, declared: CType, name: Token | undefined, span: Span): Parameter {
   const { target, scope } = context;
-  const type = declared.kind === "array" ? target.pointer(declared.element) : declared.kind === "function" ? target.pointer(declared) : declared;
-  const variable = { ...hiddenVariable(context, type, span), name: name?.text ?? "", ...(declared.kind === "array" && { declaredArray: declared }) };
+  const type =
+    declared.kind === "array"
+      ? target.pointer(declared.element)
+      : declared.kind === "function"
+        ? target.pointer(declared)
+        : declared;
+  const variable = {
+    ...hiddenVariable(context, type, span),
+    name: name?.text ?? "",
+    ...(declared.kind === "array" && { declaredArray: declared }),
+  };
   if (name) scope.names.set(name.text, { kind: "object", entity: variable, type });
   return { name, variable };
 }
 
 function functionOf(outer: Context, result: CType, list: Cursor, span: Span): { type: CType; signature: Signature } {
-  if (result.kind === "array" || result.kind === "function") fail(span, `A function cannot return ${describeType(result)}.`);
+  if (result.kind === "array" || result.kind === "function")
+    fail(span, `A function cannot return ${describeType(result)}.`);
   const context: Context = { ...outer, scope: new Scope("prototype", outer.scope), prelude: [] };
   const parts = list.list();
   const variadic = parts.at(-1)?.text === "...";
   if (variadic) parts.pop();
-  const isBareName = (part: Cursor): boolean => part.peek()?.kind === "word" && !part.peek(1) && !startsType(context, part);
+  const isBareName = (part: Cursor): boolean =>
+    part.peek()?.kind === "word" && !part.peek(1) && !startsType(context, part);
   const prototype = variadic || !parts.every(isBareName);
   const parameters: Parameter[] = [];
   for (const part of parts) {
@@ -150,10 +176,17 @@ export function readDeclarator(context: Context, cursor: Cursor, specifiers: Spe
     if (shape.type === "parenthesized_declarator") continue;
     signature = undefined;
     if (shape.type === "array_declarator") type = arrayOf(context, type, at(contents, shape.last), span);
-    else if (shape.type === "function_declarator") ({ type, signature } = functionOf(context, type, at(contents, shape.last), span));
+    else if (shape.type === "function_declarator")
+      ({ type, signature } = functionOf(context, type, at(contents, shape.last), span));
     else {
-      const words = at(contents, shape.first).remaining().map((token) => token.text);
-      const qualifiers = { const: words.includes("const"), volatile: words.includes("volatile"), atomic: words.includes("_Atomic") };
+      const words = at(contents, shape.first)
+        .remaining()
+        .map((token) => token.text);
+      const qualifiers = {
+        const: words.includes("const"),
+        volatile: words.includes("volatile"),
+        atomic: words.includes("_Atomic"),
+      };
       type = qualify(context.target.pointer(type), qualifiers);
     }
   }

@@ -19,8 +19,10 @@ function addTags(cursor: Cursor, names: string[]): void {
   if (cursor.text !== "{") return;
   const body = cursor.group("{");
   if (isEnum) names.push(...body.list().map((item) => item.text));
-  else while (!body.done) if (TAGGED.has(body.text)) addTags(body, names);
-  else body.skip();
+  else
+    while (!body.done)
+      if (TAGGED.has(body.text)) addTags(body, names);
+      else body.skip();
 }
 
 /** Passes one declaration or definition, and adds the names that it declares. */
@@ -34,7 +36,8 @@ function addNames(cursor: Cursor, names: string[]): void {
       cursor.skip();
       if (text === "{") return;
       const pointerFollows = cursor.text === "(" && cursor.peek(1)?.text === "*";
-      if (token.kind === "word" && !KEYWORDS.has(text) && AFTER_NAME.has(cursor.text) && !pointerFollows) names.push(text);
+      if (token.kind === "word" && !KEYWORDS.has(text) && AFTER_NAME.has(cursor.text) && !pointerFollows)
+        names.push(text);
     }
   }
 }

@@ -18,7 +18,8 @@ function earlier(context: Context, key: string, name: Token, type: CType, intern
   const file = outermost(context.scope);
   const own = file.names.get(key);
   const span = spanOf(name);
-  if (own && own.kind !== "object" && file === context.scope) fail(span, `${name.text} is already declared as something else.`);
+  if (own && own.kind !== "object" && file === context.scope)
+    fail(span, `${name.text} is already declared as something else.`);
   if (!own && !internal) file.parent?.own(key);
   const known = own?.kind === "object" ? own.entity : internal ? undefined : externals.get(key);
   if (!known || compatible(known.type, type, true)) return known;
@@ -29,7 +30,12 @@ function earlier(context: Context, key: string, name: Token, type: CType, intern
   return fail(span, `${name.text} was declared with another type at ${where}: ${describeType(known.type, name.text)}.`);
 }
 
-export function declareFunction(context: Context, name: Token, type: FunctionType, how: "static" | "extern" | "implicit"): CFunction {
+export function declareFunction(
+  context: Context,
+  name: Token,
+  type: FunctionType,
+  how: "static" | "extern" | "implicit",
+): CFunction {
   const { linker } = context.unit;
   const span = spanOf(name);
   const { system } = name.source;
@@ -40,7 +46,19 @@ export function declareFunction(context: Context, name: Token, type: FunctionTyp
   if (adopted) linker.externals.delete(name.text);
   let entity = known?.kind === "function" ? known : adopted ? called : undefined;
   if (!entity) {
-    entity = { kind: "function", name: name.text, type, span, extent: span, static: how === "static", parameters: [], clauses: [], attributes: new Set(), system, implicit: how === "implicit" };
+    entity = {
+      kind: "function",
+      name: name.text,
+      type,
+      span,
+      extent: span,
+      static: how === "static",
+      parameters: [],
+      clauses: [],
+      attributes: new Set(),
+      system,
+      implicit: how === "implicit",
+    };
     linker.functions.push(entity);
     if (how !== "static" && !(system && called)) linker.externals.set(name.text, entity);
   }
@@ -56,7 +74,13 @@ export function scopeKey(context: Context, name: Token): string {
   return context.logic ? `@${name.text}` : name.text;
 }
 
-export function declareVariable(context: Context, name: Token, type: CType, words: ReadonlySet<string>, cleanup?: CFunction): Variable {
+export function declareVariable(
+  context: Context,
+  name: Token,
+  type: CType,
+  words: ReadonlySet<string>,
+  cleanup?: CFunction,
+): Variable {
   const { linker } = context.unit;
   const { scope, body } = context;
   const key = scopeKey(context, name);
@@ -72,12 +96,26 @@ export function declareVariable(context: Context, name: Token, type: CType, word
     const storage = words.has("_Thread_local") ? "thread" : linked || internal ? "static" : "automatic";
     const owner = linked ? undefined : body?.function;
     const ghost = context.logic !== undefined;
-    variable = { kind: "variable", name: name.text, type, span, storage, owner, defined: false, addressTaken: false, assigned: false, ghost, cleanup, system: name.source.system };
+    variable = {
+      kind: "variable",
+      name: name.text,
+      type,
+      span,
+      storage,
+      owner,
+      defined: false,
+      addressTaken: false,
+      assigned: false,
+      ghost,
+      cleanup,
+      system: name.source.system,
+    };
     if (storage !== "automatic") linker.variables.push(variable);
     if (linked && !internal && !(variable.system && linker.externals.has(key))) linker.externals.set(key, variable);
   }
   const defines = !words.has("extern");
-  if (sizeOf(variable.type) === undefined || (defines && !variable.defined && sizeOf(type) !== undefined)) variable.type = type;
+  if (sizeOf(variable.type) === undefined || (defines && !variable.defined && sizeOf(type) !== undefined))
+    variable.type = type;
   if (defines && !variable.defined) variable.span = span;
   variable.defined ||= defines;
   scope.names.set(key, { kind: "object", entity: variable, type });

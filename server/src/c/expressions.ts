@@ -7,7 +7,18 @@ import { alignmentOf, isInteger } from "./ctypes";
 import type { Cursor } from "./cursor";
 import { fail } from "./fault";
 import { evaluate } from "./fold";
-import { assign, binary, cast, conditional, dereference, member, sizeExpression, subscript, unary, update } from "./operators";
+import {
+  assign,
+  binary,
+  cast,
+  conditional,
+  dereference,
+  member,
+  sizeExpression,
+  subscript,
+  unary,
+  update,
+} from "./operators";
 import { Phrase } from "./phrases";
 import { primary, withLengths } from "./primaries";
 import { parseExpression, type Shape } from "./shapes";
@@ -29,7 +40,12 @@ function prefixed(context: Context, phrase: Phrase, shape: Shape, typer: Typer):
   if (!measures) return unary(context, text, operand, span);
   if (operand.kind === "member" && operand.member.bits) fail(span, `${text} cannot be applied to a bit-field.`);
   if (text === "sizeof") return sizeExpression(context, operand.type, span);
-  return { kind: "constant", type: context.target.size, span, value: BigInt(alignmentOf(operand.type, context.target)) };
+  return {
+    kind: "constant",
+    type: context.target.size,
+    span,
+    value: BigInt(alignmentOf(operand.type, context.target)),
+  };
 }
 
 function suffixed(context: Context, phrase: Phrase, shape: Shape, typer: Typer): Operand {
@@ -56,7 +72,13 @@ export function typeShape(context: Context, phrase: Phrase, shape: Shape, typer:
       if (operator() === "=") return assign(context, part(0), part(1), phrase.span(shape));
       return update(context, operator().slice(0, -1), part(0), part(1), phrase.span(shape));
     case "conditional_expression":
-      return conditional(context, part(0), children.length === 3 ? part(1) : undefined, part(children.length - 1), phrase.span(shape));
+      return conditional(
+        context,
+        part(0),
+        children.length === 3 ? part(1) : undefined,
+        part(children.length - 1),
+        phrase.span(shape),
+      );
     case "unary_expression":
     case "pointer_expression":
       return prefixed(context, phrase, shape, typer);
@@ -71,7 +93,8 @@ export function typeShape(context: Context, phrase: Phrase, shape: Shape, typer:
       });
     case "call_expression": {
       const callee = at(children, 0);
-      const operands = (): Expression[] => at(children, 1).children.map((child) => valueOf(context, typer(context, child)));
+      const operands = (): Expression[] =>
+        at(children, 1).children.map((child) => valueOf(context, typer(context, child)));
       const piece = callee.first === callee.last ? phrase.piece(callee.first) : undefined;
       const name = piece?.token.kind === "word" && !piece.peek(1) ? piece.token : undefined;
       return call(context, name, () => part(0), operands, phrase.span(shape));

@@ -48,7 +48,11 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
 export function unknownName(span: Span, name: string, complaint: string, candidates: Iterable<string>): Problem {
   const meant = nearest(name, candidates);
   if (!meant) return { span, message: complaint };
-  return { span, message: `${complaint} Did you mean ${meant}?`, fix: { title: `Change to ${meant}`, span, text: meant } };
+  return {
+    span,
+    message: `${complaint} Did you mean ${meant}?`,
+    fix: { title: `Change to ${meant}`, span, text: meant },
+  };
 }
 
 export class Problems {

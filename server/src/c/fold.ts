@@ -16,7 +16,8 @@ const FLOAT_OPERATORS: Readonly<Record<string, (left: number, right: number) => 
 /** The value converted to a scalar type, where C defines that and a double can hold it. */
 export function convertValue(value: Value, type: CType): Value | undefined {
   if (type.kind === "float") {
-    if (type.size === 4 && typeof value === "bigint" && BigInt(Number(value)) !== value) return Math.fround(roundToOdd(value));
+    if (type.size === 4 && typeof value === "bigint" && BigInt(Number(value)) !== value)
+      return Math.fround(roundToOdd(value));
     return type.size === 4 ? Math.fround(Number(value)) : Number(value);
   }
   if (type.kind !== "int" && type.kind !== "integer" && type.kind !== "pointer") return undefined;
@@ -54,7 +55,9 @@ function stride(pointer: CType): bigint | undefined {
 
 function moved(pointer: Expression, index: Expression, sign: bigint, variables: boolean): Value | undefined {
   const [base, count, size] = [evaluate(pointer, variables), evaluate(index, variables), stride(pointer.type)];
-  return typeof base === "bigint" && typeof count === "bigint" && size !== undefined ? base + sign * count * size : undefined;
+  return typeof base === "bigint" && typeof count === "bigint" && size !== undefined
+    ? base + sign * count * size
+    : undefined;
 }
 
 function constantVariable(place: Place): Value | undefined {
@@ -65,7 +68,8 @@ function constantVariable(place: Place): Value | undefined {
 
 function exactValue(node: Expression, variables: boolean): Value | undefined {
   const of = (operand: Expression): Value | undefined => evaluate(operand, variables);
-  const truth = (value: Value | undefined): Value | undefined => (value === undefined ? undefined : BigInt(isTrue(value)));
+  const truth = (value: Value | undefined): Value | undefined =>
+    value === undefined ? undefined : BigInt(isTrue(value));
   switch (node.kind) {
     case "constant":
     case "float":

@@ -38,7 +38,9 @@ function isAggregate(type: CType): boolean {
 
 function currentPart({ type, offset, index }: Level): Slot | undefined {
   if (type.kind === "array")
-    return index < (type.length ?? Infinity) ? { type: type.element, offset: offset + index * (sizeOf(type.element) ?? 0) } : undefined;
+    return index < (type.length ?? Infinity)
+      ? { type: type.element, offset: offset + index * (sizeOf(type.element) ?? 0) }
+      : undefined;
   if (type.kind !== "record") return index === 0 ? { type, offset } : undefined;
   const member = membersOf(type)[index];
   return member && { type: member.type, offset: offset + member.offset, bits: member.bits };
@@ -73,7 +75,13 @@ class Filler {
     const items = cursor.group("{").list();
     cursor.finish();
     if (items.at(-1)?.done) items.pop();
-    if (slot.type.kind === "opaque") return this.add(slot, { kind: "unsupported", type: slot.type, span: spanOf(cursor.previous), what: "vector types" });
+    if (slot.type.kind === "opaque")
+      return this.add(slot, {
+        kind: "unsupported",
+        type: slot.type,
+        span: spanOf(cursor.previous),
+        what: "vector types",
+      });
     if (isAggregate(slot.type)) this.clear(slot);
     const root: Level = { ...slot, index: 0 };
     let levels = [root];
@@ -83,7 +91,8 @@ class Filler {
       const designated = item.text === "." || item.text === "[" || (token.kind === "word" && item.following === ":");
       if (designated) this.designate((levels = [root]), item, repeats);
       const operand = item.text === "{" ? undefined : readOperand(this.context, item);
-      if (operand && !designated && items.length === 1 && fillsWithString(slot.type, operand)) return this.store(slot, operand);
+      if (operand && !designated && items.length === 1 && fillsWithString(slot.type, operand))
+        return this.store(slot, operand);
       const part = isAggregate(slot.type) ? this.nextPart(levels, operand) : root.index === 0 ? slot : undefined;
       if (!part) continue;
       const before = this.values.length;
@@ -105,7 +114,8 @@ class Filler {
         advance(at(levels, levels.length - 1));
       } else if (!operand || !isAggregate(part.type) || fillsWithString(part.type, operand)) return part;
       else if (part.type.kind === "record" && compatible(part.type, operand.type)) return part;
-      else if (sizeOf(part.type) === 0) fail(operand.span, `${describeType(part.type)} is empty, so it cannot hold this value.`);
+      else if (sizeOf(part.type) === 0)
+        fail(operand.span, `${describeType(part.type)} is empty, so it cannot hold this value.`);
       else levels.push({ ...part, index: 0 });
     }
   }
@@ -121,7 +131,10 @@ class Filler {
     const toMember = (name: Token): void => {
       const { type } = enter();
       const path = memberPath(type, name.text);
-      if (!path) throw new Fault(unknownName(spanOf(name), name.text, `${describeType(type)} has no member ${name.text}.`, memberNames(type)));
+      if (!path)
+        throw new Fault(
+          unknownName(spanOf(name), name.text, `${describeType(type)} has no member ${name.text}.`, memberNames(type)),
+        );
       for (const [depth, member] of path.entries()) {
         const level = depth === 0 ? at(levels, levels.length - 1) : enter();
         level.index = membersOf(level.type).indexOf(member);
@@ -141,7 +154,9 @@ class Filler {
 
   /** Naming another member of a union forgets what the earlier one was given. */
   private chooseMember(level: Level): void {
-    const key = `${level.offset} ${membersOf(level.type).map(({ name }) => name).join()}`;
+    const key = `${level.offset} ${membersOf(level.type)
+      .map(({ name }) => name)
+      .join()}`;
     if ((this.chosen.get(key) ?? 0) !== level.index) this.clear(level);
     this.chosen.set(key, level.index);
   }
@@ -151,7 +166,8 @@ class Filler {
     const low = Number(readInteger(this.context, range.until("..."), "An index"));
     const high = range.accept("...") ? Number(readInteger(this.context, range, "An index")) : low;
     const { type } = level;
-    if (type.kind !== "array" || low < 0 || high < low || high >= (type.length ?? Infinity)) fail(span, `This index is outside ${describeType(type)}.`);
+    if (type.kind !== "array" || low < 0 || high < low || high >= (type.length ?? Infinity))
+      fail(span, `This index is outside ${describeType(type)}.`);
     const stride = sizeOf(type.element) ?? 0;
     if (high * stride >= LIMITS.objectBytes) refuse(span, "This array has too many bytes", LIMITS.objectBytes);
     level.index = high;
@@ -160,8 +176,11 @@ class Filler {
 
   /** The last element of a range has been filled: copies its values to the others. */
   private repeat(part: Slot, candidates: readonly InitialValue[], repeats: readonly Repeat[], place: Token): void {
-    const values = candidates.filter(({ offset }) => offset >= part.offset && offset < part.offset + (sizeOf(part.type) ?? 0));
-    if (values.some(({ value }) => !foldStatic(value) && value.kind !== "load")) fail(spanOf(place), "The value for a range must be a constant or a variable.");
+    const values = candidates.filter(
+      ({ offset }) => offset >= part.offset && offset < part.offset + (sizeOf(part.type) ?? 0),
+    );
+    if (values.some(({ value }) => !foldStatic(value) && value.kind !== "load"))
+      fail(spanOf(place), "The value for a range must be a constant or a variable.");
     const total = repeats.reduce((product, { count }) => product * count, 1);
     this.checkCount(total * Math.max(values.length, 1), spanOf(place));
     let shifts = [0];
@@ -180,16 +199,22 @@ class Filler {
   }
 
   private checkCount(more: number, span: Span): void {
-    if (this.values.length + more > LIMITS.initialValues) refuse(span, "This initialiser has too many values", LIMITS.initialValues);
+    if (this.values.length + more > LIMITS.initialValues)
+      refuse(span, "This initialiser has too many values", LIMITS.initialValues);
   }
 
   private store(slot: Slot, operand: Operand): void {
-    if (slot.type.kind === "array" && operand.kind === "string" && fillsWithString(slot.type, operand)) return this.characters(slot, slot.type, operand);
+    if (slot.type.kind === "array" && operand.kind === "string" && fillsWithString(slot.type, operand))
+      return this.characters(slot, slot.type, operand);
     if (slot.type.kind === "array") fail(operand.span, "An array is initialised with braces, or from a string.");
-    const known = operand.kind === "variable" && (operand.variable.name === "" || operand.type.const) ? operand.variable.initialiser : undefined;
+    const known =
+      operand.kind === "variable" && (operand.variable.name === "" || operand.type.const)
+        ? operand.variable.initialiser
+        : undefined;
     const parts = operand.kind === "temporary" ? operand.initialiser : known;
     if (this.constant && parts && slot.type.kind === "record" && compatible(slot.type, operand.type))
-      for (const part of parts) this.add({ ...part, type: part.value.type, offset: slot.offset + part.offset }, part.value);
+      for (const part of parts)
+        this.add({ ...part, type: part.value.type, offset: slot.offset + part.offset }, part.value);
     else this.add(slot, coerce(this.context, valueOf(this.context, operand), slot.type));
   }
 
@@ -197,7 +222,10 @@ class Filler {
     const size = sizeOf(element) ?? 1;
     this.clear(slot);
     for (const [index, unit] of values.slice(0, length).entries())
-      this.add({ type: element, offset: slot.offset + index * size }, literal(wrapTo(BigInt(unit), element), { type: element, span }));
+      this.add(
+        { type: element, offset: slot.offset + index * size },
+        literal(wrapTo(BigInt(unit), element), { type: element, span }),
+      );
     this.extent = Math.max(this.extent, slot.offset + (length ?? values.length) * size);
   }
 
@@ -210,17 +238,25 @@ class Filler {
 }
 
 /** Reads all of `cursor`. The type that it gives has the length of an array that was declared without one. */
-export function readInitialiser(context: Context, declared: CType, cursor: Cursor, constant: boolean): { type: CType; initialiser: InitialValue[] } {
+export function readInitialiser(
+  context: Context,
+  declared: CType,
+  cursor: Cursor,
+  constant: boolean,
+): { type: CType; initialiser: InitialValue[] } {
   const span = spanOf(cursor.token, cursor.last);
   if (isVariablySized(declared)) fail(span, "An array of variable length cannot have an initialiser.");
   const open = declared.kind === "array" && declared.length === undefined;
-  if (!open && sizeOf(declared) === undefined) throw new Fault({ span, message: `${describeType(declared)} is not defined here.` }, true);
+  if (!open && sizeOf(declared) === undefined)
+    throw new Fault({ span, message: `${describeType(declared)} is not defined here.` }, true);
   const filler = new Filler(context, constant);
   filler.read({ type: declared, offset: 0 }, cursor);
   const initialiser = filler.values;
-  if (open) return { type: { ...declared, length: Math.ceil(filler.extent / (sizeOf(declared.element) || 1)) }, initialiser };
+  if (open)
+    return { type: { ...declared, length: Math.ceil(filler.extent / (sizeOf(declared.element) || 1)) }, initialiser };
   const last = membersOf(declared).at(-1);
-  if (declared.kind !== "record" || last?.type.kind !== "array" || filler.extent <= (sizeOf(declared) ?? 0)) return { type: declared, initialiser };
+  if (declared.kind !== "record" || last?.type.kind !== "array" || filler.extent <= (sizeOf(declared) ?? 0))
+    return { type: declared, initialiser };
   // GNU C lets a static struct's flexible array member be initialised, which makes that one object larger.
   const length = Math.ceil((filler.extent - last.offset) / (sizeOf(last.type.element) || 1));
   const members = [...membersOf(declared).slice(0, -1), { ...last, type: { ...last.type, length } }];

@@ -4,7 +4,8 @@ import type { SourceFile, Token, TokenKind } from "./tokens";
 const WORD = /[\w$\p{L}\p{M}\p{N}]+/uy;
 /** It stops before `..`, for ranges such as `0..n`. */
 const NUMBER = /(?:[eEpP][+-]|[\w$]|\.(?!\.))+/y;
-const PUNCTUATOR = /\.\.\.|<<=|>>=|%:%:|->|\+\+|--|<<|>>|&&|\|\||##|<:|:>|<%|%>|%:|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~?:.#@]/y;
+const PUNCTUATOR =
+  /\.\.\.|<<=|>>=|%:%:|->|\+\+|--|<<|>>|&&|\|\||##|<:|:>|<%|%>|%:|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~?:.#@]/y;
 const LINE_END = /[\r\n]|$/g;
 const NEXT_ANNOTATION_LINE = /(?:\r\n?|\n)[ \t]*\/\/@[ \t]/y;
 const DIGRAPHS = new Map(Object.entries({ "<:": "[", ":>": "]", "<%": "{", "%>": "}", "%:": "#", "%:%:": "##" }));
@@ -28,7 +29,7 @@ function joinLines(source: SourceFile): Joined {
   });
   const original = (offset: number): number => {
     let low = 0;
-    for (let high = places.length; low < high; ) {
+    for (let high = places.length; low < high;) {
       const middle = (low + high) >> 1;
       if ((places[middle] ?? 0) <= offset) low = middle + 1;
       else high = middle;
@@ -75,8 +76,12 @@ function quotedEnd(text: string, offset: number, limit: number): number {
 function lineAnnotationEnd(text: string, offset: number): number {
   let end = lineEnd(text, offset);
   if (!/[ \t]/.test(text.charAt(offset + 3))) return end;
-  for (let start = offset; matchEnd(NEXT_ANNOTATION_LINE, text, end) > end; ) {
-    const line = text.slice(start + 3, end).split("//", 1).join("").trimEnd();
+  for (let start = offset; matchEnd(NEXT_ANNOTATION_LINE, text, end) > end;) {
+    const line = text
+      .slice(start + 3, end)
+      .split("//", 1)
+      .join("")
+      .trimEnd();
     const quantified = /\\(?:forall|exists)\b[^;]{0,200};$/.test(line.slice(-220));
     if (line.endsWith(";") && !quantified) break;
     start = text.indexOf("//@", end);
@@ -94,7 +99,18 @@ function scan(joined: Joined, from: number, limit: number, inAnnotation: boolean
   const emit = (kind: TokenKind, stop: number, spelling = text.slice(offset, stop), inner?: Token[]): void => {
     const start = original(offset);
     const end = original(stop - 1) + 1;
-    tokens.push({ kind, text: spelling, source, start, end, spaced, startsLine, fromMacro: false, painted: false, inner });
+    tokens.push({
+      kind,
+      text: spelling,
+      source,
+      start,
+      end,
+      spaced,
+      startsLine,
+      fromMacro: false,
+      painted: false,
+      inner,
+    });
     offset = stop;
     spaced = inner !== undefined;
     startsLine &&= inner !== undefined;

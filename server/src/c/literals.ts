@@ -52,8 +52,14 @@ export function numberLiteral(token: Token, target: Target): Expression {
   if (!float && /[\d.][fl]?[ij][fl]?$/i.test(token.text))
     return { kind: "unsupported", type: { kind: "opaque", name: "_Complex", size: 16 }, span, what: "complex numbers" };
   if (!float) fail(span, `${token.text} is not a valid number.`);
-  if (/^f(32)?$/i.test(float.suffix)) return { kind: "float", type: target.float, span, value: Math.fround(float.value) };
-  return { kind: "float", type: /^(f64)?$/i.test(float.suffix) ? target.double : target.longDouble, span, value: float.value };
+  if (/^f(32)?$/i.test(float.suffix))
+    return { kind: "float", type: target.float, span, value: Math.fround(float.value) };
+  return {
+    kind: "float",
+    type: /^(f64)?$/i.test(float.suffix) ? target.double : target.longDouble,
+    span,
+    value: float.value,
+  };
 }
 
 function prefixOf(token: Token): string {
@@ -78,7 +84,12 @@ function appendUnits(token: Token, size: number, units: number[]): void {
       if (code > 0x10ffff) fail(spanOf(token), `\\U${long} is not a character.`);
       if (code < 128 || size === 4) units.push(code);
       else if (size === 1) units.push(...Buffer.from(String.fromCodePoint(code)));
-      else units.push(...String.fromCodePoint(code).split("").map((unit) => unit.charCodeAt(0)));
+      else
+        units.push(
+          ...String.fromCodePoint(code)
+            .split("")
+            .map((unit) => unit.charCodeAt(0)),
+        );
     }
   }
 }
@@ -90,11 +101,20 @@ export function characterLiteral(token: Token, target: Target): { value: bigint;
   if (units.length === 0) fail(spanOf(token), "This character constant is empty.");
   const type = element.plain ? target.int : element;
   if (!element.plain || units.length === 1) return { type, value: wrapTo(BigInt(units.at(-1) ?? 0), element) };
-  return { type, value: wrapTo(units.slice(-8).reduce((sum, unit) => (sum << 8n) | BigInt(unit & 255), 0n), type) };
+  return {
+    type,
+    value: wrapTo(
+      units.slice(-8).reduce((sum, unit) => (sum << 8n) | BigInt(unit & 255), 0n),
+      type,
+    ),
+  };
 }
 
 /** Adjacent string literals, joined and terminated. */
-export function stringLiteral(tokens: readonly Token[], target: Target): { element: IntegerType; values: number[]; text: string } {
+export function stringLiteral(
+  tokens: readonly Token[],
+  target: Target,
+): { element: IntegerType; values: number[]; text: string } {
   const element = elementType(tokens.map(prefixOf).find((prefix) => prefix !== "") ?? "", target);
   const units: number[] = [];
   for (const token of tokens) appendUnits(token, element.size, units);

@@ -51,15 +51,18 @@ export function defineMacro(name: Token, rest: readonly Token[]): Macro {
 }
 
 function stringify(tokens: readonly Token[], place: Token): Token {
-  const parts = tokens.filter((token) => !token.inner).map(({ kind, text, spaced }, index) => {
-    const quoted = kind === "string" || kind === "character";
-    return (index > 0 && spaced ? " " : "") + (quoted ? text.replace(/["\\]/g, "\\$&") : text);
-  });
+  const parts = tokens
+    .filter((token) => !token.inner)
+    .map(({ kind, text, spaced }, index) => {
+      const quoted = kind === "string" || kind === "character";
+      return (index > 0 && spaced ? " " : "") + (quoted ? text.replace(/["\\]/g, "\\$&") : text);
+    });
   return respell(place, "string", checkLength(`"${parts.join("")}"`, place));
 }
 
 function checkLength(text: string, place: Token): string {
-  if (text.length > LIMITS.tokenCharacters) refuse(spanOf(place), "A macro makes too long a token", LIMITS.tokenCharacters);
+  if (text.length > LIMITS.tokenCharacters)
+    refuse(spanOf(place), "A macro makes too long a token", LIMITS.tokenCharacters);
   return text;
 }
 
@@ -102,7 +105,8 @@ export class Expander {
   nextUnexpanded(): Token | undefined {
     for (let frame = this.frames.at(-1); frame; frame = this.frames.at(-1)) {
       const token = frame.tokens[frame.index++];
-      if (token) return token.kind === "word" && this.table.active.has(token.text) ? { ...token, painted: true } : token;
+      if (token)
+        return token.kind === "word" && this.table.active.has(token.text) ? { ...token, painted: true } : token;
       this.frames.pop();
       if (frame.macro) this.table.active.delete(frame.macro);
     }
@@ -152,13 +156,19 @@ export class Expander {
     const wanted = macro.parameters?.length ?? 0;
     let value: Token[] = [];
     const values = [value];
-    for (let depth = 0; ; ) {
+    for (let depth = 0; ;) {
       const token = this.nextUnexpanded() ?? fail(spanOf(name), `This use of the macro ${name.text} has no closing ).`);
       if (token.text === ")" && depth-- === 0) {
         const given = wanted === 0 && values.length === 1 && value.length === 0 ? 0 : values.length;
         if (given !== wanted && !(macro.variadic && given === wanted - 1))
-          fail(spanOf(name, token), `The macro ${name.text} takes ${wanted} argument${wanted === 1 ? "" : "s"}, not ${given}.`);
-        return { use: token.source === name.source && token.end > name.end ? { ...name, end: token.end } : name, values };
+          fail(
+            spanOf(name, token),
+            `The macro ${name.text} takes ${wanted} argument${wanted === 1 ? "" : "s"}, not ${given}.`,
+          );
+        return {
+          use: token.source === name.source && token.end > name.end ? { ...name, end: token.end } : name,
+          values,
+        };
       }
       spend(this.table, 1, name);
       if (token.text === "(") depth++;
@@ -193,7 +203,8 @@ export class Expander {
         const close = closingIndex(body, index + 1);
         part = expanded(rest).length > 0 ? this.substitute(macro, body.slice(index + 2, close), values, use) : [];
         index = close;
-      } else if (parameter < 0) part = [{ ...use, kind: token.kind, text: token.text, spaced: token.spaced, fromMacro: true }];
+      } else if (parameter < 0)
+        part = [{ ...use, kind: token.kind, text: token.text, spaced: token.spaced, fromMacro: true }];
       else part = pasting || following === "##" ? (values[parameter] ?? []) : expanded(parameter);
       if (!pasting) part = withSpacing(part, token.spaced);
       const left = pasting && !leftEmpty ? output.at(-1) : undefined;

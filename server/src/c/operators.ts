@@ -3,7 +3,19 @@ import type { Arithmetic, Comparison } from "../model/expression";
 import type { Span } from "../model/source";
 import { compatible, qualify, unqualified } from "./compatibility";
 import { type Context, hiddenVariable, type Operand } from "./context";
-import { bothArithmetic, coerce, commonType, condition, convert, isPlace, markAddressTaken, promote, rootOf, unsupported, valueOf } from "./conversions";
+import {
+  bothArithmetic,
+  coerce,
+  commonType,
+  condition,
+  convert,
+  isPlace,
+  markAddressTaken,
+  promote,
+  rootOf,
+  unsupported,
+  valueOf,
+} from "./conversions";
 import { type CType, describeType, isArithmetic, isInteger, isVariablySized, sizeOf, VOID } from "./ctypes";
 import { fail, Fault, unknownName } from "./fault";
 import { evaluate, literal } from "./fold";
@@ -13,7 +25,10 @@ import type { Expression, Place } from "./syntax";
 import { spanOf, type Token } from "./tokens";
 
 function mismatch(operator: string, span: Span, ...operands: readonly Operand[]): never {
-  return fail(span, `${operator} cannot be applied to ${operands.map(({ type }) => describeType(type)).join(" and ")}.`);
+  return fail(
+    span,
+    `${operator} cannot be applied to ${operands.map(({ type }) => describeType(type)).join(" and ")}.`,
+  );
 }
 
 function checkStride(pointer: Expression): void {
@@ -24,7 +39,8 @@ function checkStride(pointer: Expression): void {
 
 export function dereference(context: Context, operand: Operand, span: Span): Place {
   const pointer = valueOf(context, operand);
-  if (pointer.type.kind !== "pointer") fail(pointer.span, `This is not a pointer: its type is ${describeType(pointer.type)}.`);
+  if (pointer.type.kind !== "pointer")
+    fail(pointer.span, `This is not a pointer: its type is ${describeType(pointer.type)}.`);
   return { kind: "dereference", type: pointer.type.target, span, pointer };
 }
 
@@ -39,8 +55,10 @@ export function addressOf(context: Context, operand: Operand, span: Span): Expre
 export function subscript(context: Context, left: Operand, right: Operand, span: Span): Place {
   const [first, second] = [valueOf(context, left), valueOf(context, right)];
   const [base, index] = second.type.kind === "pointer" ? [second, first] : [first, second];
-  if (base.type.kind === "opaque") return dereference(context, unsupported(context.target.pointer(context.target.int), span), span);
-  if (base.type.kind !== "pointer") fail(base.span, `This is not an array or a pointer: its type is ${describeType(base.type)}.`);
+  if (base.type.kind === "opaque")
+    return dereference(context, unsupported(context.target.pointer(context.target.int), span), span);
+  if (base.type.kind !== "pointer")
+    fail(base.span, `This is not an array or a pointer: its type is ${describeType(base.type)}.`);
   if (!isInteger(index.type)) fail(index.span, "An index must be an integer.");
   checkStride(base);
   return { kind: "index", type: base.type.target, span, base, index: promote(context, index) };
@@ -49,8 +67,15 @@ export function subscript(context: Context, left: Operand, right: Operand, span:
 function materialise(context: Context, value: Expression): Place {
   if (value.kind === "load") return value.place;
   const { type, span } = value;
-  if (context.logic && value.kind !== "result") fail(span, "Name the member inside the brackets, as in \\old(s.member).");
-  return { kind: "temporary", type, span, variable: hiddenVariable(context, type, span), initialiser: [{ offset: 0, value }] };
+  if (context.logic && value.kind !== "result")
+    fail(span, "Name the member inside the brackets, as in \\old(s.member).");
+  return {
+    kind: "temporary",
+    type,
+    span,
+    variable: hiddenVariable(context, type, span),
+    initialiser: [{ offset: 0, value }],
+  };
 }
 
 export function member(context: Context, operand: Operand, name: Token, span: Span): Place {
@@ -61,7 +86,10 @@ export function member(context: Context, operand: Operand, name: Token, span: Sp
   }
   if (!type.record.layout) throw new Fault({ span, message: `${describeType(type)} is not defined here.` }, true);
   const path = memberPath(type, name.text);
-  if (!path) throw new Fault(unknownName(spanOf(name), name.text, `${describeType(type)} has no member ${name.text}.`, memberNames(type)));
+  if (!path)
+    throw new Fault(
+      unknownName(spanOf(name), name.text, `${describeType(type)} has no member ${name.text}.`, memberNames(type)),
+    );
   let place = isPlace(operand) ? operand : materialise(context, operand);
   for (const part of path) {
     const inherited = { const: place.type.const, volatile: place.type.volatile };
@@ -73,15 +101,18 @@ export function member(context: Context, operand: Operand, name: Token, span: Sp
 export function unary(context: Context, operator: string, operand: Operand, span: Span): Operand {
   if (operator === "*") return dereference(context, operand, span);
   if (operator === "&") return addressOf(context, operand, span);
-  if (operator === "!") return { kind: "unary", type: context.target.int, span, operator, operand: condition(context, operand) };
+  if (operator === "!")
+    return { kind: "unary", type: context.target.int, span, operator, operand: condition(context, operand) };
   const value = promote(context, valueOf(context, operand));
   const { type } = value;
-  if (operator.startsWith("__")) return dereference(context, unsupported(context.target.pointer(context.target.double), span), span);
+  if (operator.startsWith("__"))
+    return dereference(context, unsupported(context.target.pointer(context.target.double), span), span);
   if (type.kind === "opaque") return unsupported(type, span);
   if (!(operator === "~" ? isInteger(type) : isArithmetic(type))) mismatch(operator, span, value);
   if (operator !== "-" && operator !== "~") return value;
   const node: Expression = { kind: "unary", type, span, operator, operand: value };
-  const folded = value.kind === "float" || (value.kind === "constant" && value.value >= 0n) ? evaluate(node) : undefined;
+  const folded =
+    value.kind === "float" || (value.kind === "constant" && value.value >= 0n) ? evaluate(node) : undefined;
   return folded === undefined ? node : literal(folded, node);
 }
 
@@ -97,17 +128,30 @@ function compare(context: Context, operator: Comparison, left: Expression, right
   return { kind: "compare", type: context.target.int, span, operator, left, right };
 }
 
-function pointerArithmetic(context: Context, operator: "+" | "-", left: Expression, right: Expression, span: Span): Expression {
+function pointerArithmetic(
+  context: Context,
+  operator: "+" | "-",
+  left: Expression,
+  right: Expression,
+  span: Span,
+): Expression {
   const [base, index] = operator === "+" && right.type.kind === "pointer" ? [right, left] : [left, right];
   checkStride(base);
-  if (base.type.kind === "pointer" && isInteger(index.type)) return { kind: "offset", type: base.type, span, operator, base, index };
+  if (base.type.kind === "pointer" && isInteger(index.type))
+    return { kind: "offset", type: base.type, span, operator, base, index };
   if (operator === "+" || left.type.kind !== right.type.kind) mismatch(operator, span, left, right);
   return { kind: "distance", type: context.target.difference, span, left, right };
 }
 
 export function binary(context: Context, text: string, first: Operand, second: Operand, span: Span): Expression {
   if (text === "&&" || text === "||")
-    return { kind: text === "&&" ? "and" : "or", type: context.target.int, span, left: condition(context, first), right: condition(context, second) };
+    return {
+      kind: text === "&&" ? "and" : "or",
+      type: context.target.int,
+      span,
+      left: condition(context, first),
+      right: condition(context, second),
+    };
   if (text === ",") {
     const right = valueOf(context, second);
     return { kind: "comma", type: right.type, span, left: valueOf(context, first), right };
@@ -123,7 +167,8 @@ export function binary(context: Context, text: string, first: Operand, second: O
     return pointerArithmetic(context, operator, left, right, span);
   const suitable = "+-*/".includes(operator) ? isArithmetic : isInteger;
   if (!suitable(left.type) || !suitable(right.type)) mismatch(operator, span, first, second);
-  if (operator === "<<" || operator === ">>") return { kind: "arithmetic", type: left.type, span, operator, left, right };
+  if (operator === "<<" || operator === ">>")
+    return { kind: "arithmetic", type: left.type, span, operator, left, right };
   const type = commonType(context, left.type, right.type);
   return { kind: "arithmetic", type, span, operator, left: convert(left, type), right: convert(right, type) };
 }
@@ -139,32 +184,58 @@ function branchType(context: Context, yes: Expression, no: Expression, span: Spa
   if (first.kind === "void" || second.kind === "void") return VOID;
   if (first.kind === "pointer" && second.kind === "pointer") {
     if (isNull(no) || isNull(yes)) return isNull(no) ? first : second;
-    return context.target.pointer(qualify(compatible(first.target, second.target) ? first.target : qualify(VOID, first.target), second.target));
+    return context.target.pointer(
+      qualify(compatible(first.target, second.target) ? first.target : qualify(VOID, first.target), second.target),
+    );
   }
   if (first.kind === "opaque" || (first.kind === "pointer" && isInteger(second))) return first;
   if (second.kind === "opaque" || (second.kind === "pointer" && isInteger(first))) return second;
   return compatible(first, second, true) ? first : mismatch("?:", span, yes, no);
 }
 
-export function conditional(context: Context, test: Operand, first: Operand | undefined, second: Operand, span: Span): Expression {
+export function conditional(
+  context: Context,
+  test: Operand,
+  first: Operand | undefined,
+  second: Operand,
+  span: Span,
+): Expression {
   if (!first) {
     const value = condition(context, test);
     if (evaluate(value) !== undefined) return conditional(context, value, value, second, span);
     const variable = hiddenVariable(context, value.type, span);
     const kept: Place = { kind: "variable", type: value.type, span: value.span, variable };
     const choice = conditional(context, kept, kept, second, span);
-    return { kind: "statements", type: choice.type, span, body: [{ kind: "declare", span, variable, initialiser: [{ offset: 0, value }] }], value: choice };
+    return {
+      kind: "statements",
+      type: choice.type,
+      span,
+      body: [{ kind: "declare", span, variable, initialiser: [{ offset: 0, value }] }],
+      value: choice,
+    };
   }
   const [yes, no] = [promote(context, valueOf(context, first)), promote(context, valueOf(context, second))];
   const type = branchType(context, yes, no, span);
-  return { kind: "conditional", type, span, condition: condition(context, test), yes: convert(yes, type), no: convert(no, type) };
+  return {
+    kind: "conditional",
+    type,
+    span,
+    condition: condition(context, test),
+    yes: convert(yes, type),
+    no: convert(no, type),
+  };
 }
 
 function assignable(context: Context, operand: Operand, span: Span): Place {
   if (context.logic === "formula") fail(span, "An annotation cannot change anything. To compare, write ==.");
-  if (!isPlace(operand) || /^(?:array|function|void)$/.test(operand.type.kind)) fail(operand.span, "This cannot be assigned to.");
+  if (!isPlace(operand) || /^(?:array|function|void)$/.test(operand.type.kind))
+    fail(operand.span, "This cannot be assigned to.");
   const root = rootOf(operand);
-  if (operand.type.const) fail(operand.span, `${operand.kind === "variable" ? operand.variable.name : "This"} is const, so it cannot be changed.`);
+  if (operand.type.const)
+    fail(
+      operand.span,
+      `${operand.kind === "variable" ? operand.variable.name : "This"} is const, so it cannot be changed.`,
+    );
   if (context.logic && !root?.ghost) fail(operand.span, "Ghost code may change ghost variables only.");
   if (root && !context.unevaluated) root.assigned = true;
   return operand;
@@ -172,31 +243,78 @@ function assignable(context: Context, operand: Operand, span: Span): Place {
 
 export function assign(context: Context, target: Operand, operand: Operand, span: Span): Expression {
   const place = assignable(context, target, span);
-  return { kind: "assign", type: unqualified(place.type), span, place, value: coerce(context, valueOf(context, operand), place.type) };
+  return {
+    kind: "assign",
+    type: unqualified(place.type),
+    span,
+    place,
+    value: coerce(context, valueOf(context, operand), place.type),
+  };
 }
 
-export function update(context: Context, text: string, target: Operand, operand: Operand, span: Span, postfix = false): Expression {
+export function update(
+  context: Context,
+  text: string,
+  target: Operand,
+  operand: Operand,
+  span: Span,
+  postfix = false,
+): Expression {
   const place = assignable(context, target, span);
   const type = unqualified(place.type);
   const result = binary(context, text, place, operand, span);
-  if (result.kind === "arithmetic") return { kind: "update", type, span, place, operator: result.operator, value: result.right, computation: result.type, postfix };
-  if (result.kind === "offset" && type.kind === "pointer") return { kind: "update", type, span, place, operator: result.operator, value: result.index, computation: type, postfix };
-  return result.kind === "unsupported" || result.kind === "list" ? assign(context, place, result, span) : mismatch(`${text}=`, span, place, operand);
+  if (result.kind === "arithmetic")
+    return {
+      kind: "update",
+      type,
+      span,
+      place,
+      operator: result.operator,
+      value: result.right,
+      computation: result.type,
+      postfix,
+    };
+  if (result.kind === "offset" && type.kind === "pointer")
+    return {
+      kind: "update",
+      type,
+      span,
+      place,
+      operator: result.operator,
+      value: result.index,
+      computation: type,
+      postfix,
+    };
+  return result.kind === "unsupported" || result.kind === "list"
+    ? assign(context, place, result, span)
+    : mismatch(`${text}=`, span, place, operand);
 }
 
 export function cast(context: Context, type: CType, operand: Operand, span: Span): Expression {
   const value = valueOf(context, operand);
   const result = coerce(context, value, type, span);
   // A cast bit-field must no longer be promoted by its width.
-  return result === value && type.kind === "int" && value.kind !== "constant" ? { kind: "convert", type: unqualified(type), span, operand: value } : result;
+  return result === value && type.kind === "int" && value.kind !== "constant"
+    ? { kind: "convert", type: unqualified(type), span, operand: value }
+    : result;
 }
 
 export function sizeExpression(context: Context, type: CType, span: Span): Expression {
   const size = sizeOf(type);
   const result = context.target.size;
   if (size !== undefined) return { kind: "constant", type: result, span, value: BigInt(size) };
-  if (type.kind !== "array" || !isVariablySized(type)) throw new Fault({ span, message: `${describeType(type)} has no known size.` }, true);
+  if (type.kind !== "array" || !isVariablySized(type))
+    throw new Fault({ span, message: `${describeType(type)} has no known size.` }, true);
   const variable = type.variableLength;
-  const length = variable ? valueOf(context, { kind: "variable", type: variable.type, span, variable }) : literal(BigInt(type.length ?? 0), { type: result, span });
-  return { kind: "arithmetic", type: result, span, operator: "*", left: convert(length, result), right: sizeExpression(context, type.element, span) };
+  const length = variable
+    ? valueOf(context, { kind: "variable", type: variable.type, span, variable })
+    : literal(BigInt(type.length ?? 0), { type: result, span });
+  return {
+    kind: "arithmetic",
+    type: result,
+    span,
+    operator: "*",
+    left: convert(length, result),
+    right: sizeExpression(context, type.element, span),
+  };
 }

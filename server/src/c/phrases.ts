@@ -61,8 +61,10 @@ export class Phrase {
   parse(parser: (pieces: readonly string[]) => Parse): Shape {
     const whole: Shape = { type: "primary", first: 0, last: this.pieces.length - 1, children: [] };
     const parse = this.pieces.length === 1 ? whole : parser(this.pieces);
-    if (parse === "too deep") refuse(this.span(whole), "This expression has too many operators within operators", LIMITS.depth);
-    if (typeof parse === "number") fail(spanOf(this.piece(Math.min(parse, whole.last)).token), "This is not a valid expression.");
+    if (parse === "too deep")
+      refuse(this.span(whole), "This expression has too many operators within operators", LIMITS.depth);
+    if (typeof parse === "number")
+      fail(spanOf(this.piece(Math.min(parse, whole.last)).token), "This is not a valid expression.");
     return parse;
   }
 
@@ -81,7 +83,8 @@ export class Phrase {
       if (extra) this.add(extra[0], start);
       expecting = extra?.[1] ?? (expecting === "operand" ? this.operand(cursor) : this.operator(cursor));
       run = cursor.previous.text === "," ? 0 : run + 1;
-      if (run > 20 * LIMITS.depth) refuse(spanOf(cursor.token), "This expression has too many operators within operators", LIMITS.depth);
+      if (run > 20 * LIMITS.depth)
+        refuse(spanOf(cursor.token), "This expression has too many operators within operators", LIMITS.depth);
     }
     if (expecting === "operand") cursor.unexpected("an expression");
   }
@@ -109,10 +112,22 @@ export class Phrase {
     }
     if (text === ":" && this.pieces.at(-1) === "?") return this.operator(cursor);
     const isName = token.kind === "word" && !KEYWORDS.has(text);
-    if (token.kind === "punctuator" ? !PREFIX.has(text) && text !== "&&" : token.kind === "word" ? !isName && !PREFIX_WORDS.has(text) && !SPECIAL_FORMS.has(text) : token.inner)
+    if (
+      token.kind === "punctuator"
+        ? !PREFIX.has(text) && text !== "&&"
+        : token.kind === "word"
+          ? !isName && !PREFIX_WORDS.has(text) && !SPECIAL_FORMS.has(text)
+          : token.inner
+    )
       cursor.unexpected("an expression");
     cursor.skip();
-    if (PREFIX_WORDS.has(text) && cursor.text === "(" && startsType(this.context, cursor, 1) && cursor.following !== "{") cursor.skip();
+    if (
+      PREFIX_WORDS.has(text) &&
+      cursor.text === "(" &&
+      startsType(this.context, cursor, 1) &&
+      cursor.following !== "{"
+    )
+      cursor.skip();
     else if (PREFIX_WORDS.has(text) || PREFIX.has(text)) return finish(text === "*" ? "*" : "!", "operand");
     else if (SPECIAL_FORMS.has(text)) cursor.group("(");
     else if (text === "&&") cursor.word("a label");

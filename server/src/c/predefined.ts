@@ -24,12 +24,26 @@ export function predefinedMacros(target: Target): string[] {
     describe(name, integer(rank, true));
     describe(`U${name}`, integer(rank, false));
   }
-  const named = { SCHAR: "char", SHRT: "short", INT: "int", LONG: "long", LONG_LONG: "long long", WCHAR: "int" } as const;
+  const named = {
+    SCHAR: "char",
+    SHRT: "short",
+    INT: "int",
+    LONG: "long",
+    LONG_LONG: "long long",
+    WCHAR: "int",
+  } as const;
   for (const [name, rank] of Object.entries(named)) describe(name, integer(rank, true));
   describe("SIZE", size);
   describe("PTRDIFF", difference);
-  const sizes = { SHORT: 2, INT: int.size, LONG: integer("long", true).size, LONG_LONG: 8, POINTER: target.pointerSize };
-  for (const [name, bytes] of Object.entries({ ...sizes, SIZE_T: size.size })) macros.push(`__SIZEOF_${name}__=${bytes}`);
+  const sizes = {
+    SHORT: 2,
+    INT: int.size,
+    LONG: integer("long", true).size,
+    LONG_LONG: 8,
+    POINTER: target.pointerSize,
+  };
+  for (const [name, bytes] of Object.entries({ ...sizes, SIZE_T: size.size }))
+    macros.push(`__SIZEOF_${name}__=${bytes}`);
   if (target.model === "LP64") macros.push("__LP64__=1", "_LP64=1");
   if (target.model === "ILP32") macros.push("__ILP32__=1");
   return macros;

@@ -38,7 +38,13 @@ interface OpenFile extends Included {
   index: number;
 }
 
-const FEATURE_TESTS = new Set(["__has_attribute", "__has_builtin", "__has_feature", "__has_extension", "__has_c_attribute"]);
+const FEATURE_TESTS = new Set([
+  "__has_attribute",
+  "__has_builtin",
+  "__has_feature",
+  "__has_extension",
+  "__has_c_attribute",
+]);
 const INCLUDE_TESTS = new Set(["__has_include", "__has_include_next"]);
 const IGNORED = new Set(["line", "ident", "sccs", "assert", "unassert"]);
 const predefined = new Map<Target, ReadonlyMap<string, Macro>>();
@@ -138,7 +144,10 @@ class Preprocessor {
     if (!name || this.conditional(file, name, rest) || file.conditionals.at(-1)?.live === false) return;
     for (const token of line)
       if (token.inner && this.settings.annotation(token, this.table))
-        this.settings.problems.error({ span: spanOf(token), message: "An annotation cannot be part of a directive. Give it a line of its own." });
+        this.settings.problems.error({
+          span: spanOf(token),
+          message: "An annotation cannot be part of a directive. Give it a line of its own.",
+        });
     const span = spanOf(name, rest.at(-1));
     switch (name.text) {
       case "define": {
@@ -162,7 +171,9 @@ class Preprocessor {
   }
 
   private macroName(directive: Token, [name]: readonly Token[]): Token {
-    return name?.kind === "word" ? name : fail(spanOf(name ?? directive), `#${directive.text} needs the name of a macro.`);
+    return name?.kind === "word"
+      ? name
+      : fail(spanOf(name ?? directive), `#${directive.text} needs the name of a macro.`);
   }
 
   /** Obeys the directive if it is one of `#if` and its kin. */
@@ -177,7 +188,8 @@ class Preprocessor {
     top.sawElse = name.text === "else";
     top.live = false;
     if (top.settled) return true;
-    if (name.text.endsWith("def")) top.live = this.isDefined(this.macroName(name, rest).text) !== name.text.endsWith("ndef");
+    if (name.text.endsWith("def"))
+      top.live = this.isDefined(this.macroName(name, rest).text) !== name.text.endsWith("ndef");
     else top.live = top.sawElse || evaluateCondition(this.expandCondition(file, rest), name);
     top.settled = top.live;
     return true;
@@ -191,7 +203,8 @@ class Preprocessor {
     const expander = Expander.over(this.table, tokens);
     const output: Token[] = [];
     const operandOf = (test: Token): Token[] => {
-      const next = (): Token => expander.nextUnexpanded() ?? fail(spanOf(test), `This use of ${test.text} is incomplete.`);
+      const next = (): Token =>
+        expander.nextUnexpanded() ?? fail(spanOf(test), `This use of ${test.text} is incomplete.`);
       const first = next();
       if (first.text !== "(") return [first];
       const inner: Token[] = [];
@@ -215,15 +228,20 @@ class Preprocessor {
   private find(file: OpenFile, directive: Token, operand: readonly Token[]): { name: string; found?: Included } {
     const written = spell(operand[0]?.kind === "word" ? Expander.over(this.table, operand).rest() : operand);
     const [, quoted, angled] = /^(?:"([^"]+)"|<([^>]+)>)/.exec(written) ?? [];
-    const name = quoted ?? angled ?? fail(spanOf(directive, operand.at(-1)), 'A header is named as "file" or as <file>.');
+    const name =
+      quoted ?? angled ?? fail(spanOf(directive, operand.at(-1)), 'A header is named as "file" or as <file>.');
     const next = directive.text.endsWith("_next");
-    return { name, found: this.settings.finder.include(name, Boolean(quoted) && !next, file.source, next ? file.nextFolder : 0) };
+    return {
+      name,
+      found: this.settings.finder.include(name, Boolean(quoted) && !next, file.source, next ? file.nextFolder : 0),
+    };
   }
 
   private include(file: OpenFile, directive: Token, operand: readonly Token[]): void {
     const { name, found } = this.find(file, directive, operand);
     const span = spanOf(operand[0] ?? directive, operand.at(-1));
-    if (!found) fail(span, `The header ${name} was not found. Name its folder with -I, or in the setting heddle.includePaths.`);
+    if (!found)
+      fail(span, `The header ${name} was not found. Name its folder with -I, or in the setting heddle.includePaths.`);
     if (this.once.has(found.source.path)) return;
     if (this.open.length > LIMITS.includeDepth) refuse(span, "Includes are nested too deeply", LIMITS.includeDepth);
     if (++this.includes > LIMITS.includes) refuse(span, "There are too many includes", LIMITS.includes);
@@ -233,7 +251,8 @@ class Preprocessor {
 
   private pragmaOperator(operator: Token, expander: Expander): void {
     const [open, text, close] = [expander.next(), expander.next(), expander.next()];
-    if (open?.text !== "(" || text?.kind !== "string" || close?.text !== ")") fail(spanOf(operator), "_Pragma takes one string.");
+    if (open?.text !== "(" || text?.kind !== "string" || close?.text !== ")")
+      fail(spanOf(operator), "_Pragma takes one string.");
     this.pragma(operator, lex(sourceFile("", text.text.slice(1, -1).replace(/\\(["\\])/g, "$1"), false)));
   }
 
@@ -241,7 +260,8 @@ class Preprocessor {
     const [name, , first] = tokens.map((token) => token.text);
     const macro = first?.slice(1, -1) ?? "";
     if (name === "once") this.once.add(place.source.path);
-    else if (name === "push_macro") this.saved.set(macro, [...(this.saved.get(macro) ?? []), this.table.macros.get(macro)]);
+    else if (name === "push_macro")
+      this.saved.set(macro, [...(this.saved.get(macro) ?? []), this.table.macros.get(macro)]);
     else if (name === "pop_macro" && this.saved.get(macro)?.length) {
       const restored = this.saved.get(macro)?.pop();
       if (restored) this.table.macros.set(macro, restored);
@@ -252,7 +272,10 @@ class Preprocessor {
       else if (first !== "pop") this.packs[this.packs.length - 1] = bytes;
       else if (this.packs.length > 1) this.packs.pop();
     } else if (name === "omp")
-      this.settings.problems.warn({ span: spanOf(place), message: "OpenMP is not modelled: this code is checked as if compiled without it, in one thread." });
+      this.settings.problems.warn({
+        span: spanOf(place),
+        message: "OpenMP is not modelled: this code is checked as if compiled without it, in one thread.",
+      });
   }
 }
 

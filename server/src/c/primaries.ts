@@ -19,7 +19,14 @@ import type { Expression, Place, Variable } from "./syntax";
 import { respell, spanOf, type Token } from "./tokens";
 
 const FUNCTION_NAMES = new Set(["__func__", "__FUNCTION__", "__PRETTY_FUNCTION__"]);
-const HEADERS: Readonly<Record<string, string>> = { NULL: "stddef.h", true: "stdbool.h", false: "stdbool.h", errno: "errno.h", stderr: "stdio.h", stdout: "stdio.h" };
+const HEADERS: Readonly<Record<string, string>> = {
+  NULL: "stddef.h",
+  true: "stdbool.h",
+  false: "stdbool.h",
+  errno: "errno.h",
+  stderr: "stdio.h",
+  stdout: "stdio.h",
+};
 
 export function failUndeclared({ scope, logic, unit }: Context, name: Token): never {
   const { text } = name;
@@ -27,7 +34,10 @@ export function failUndeclared({ scope, logic, unit }: Context, name: Token): ne
   if (!logic && scope.find(text, true)) fail(span, `${text} belongs to the annotations, so code cannot use it.`);
   if (Object.hasOwn(HEADERS, text)) fail(span, `${text} is not declared. Include <${HEADERS[text]}>.`);
   const macros = [...unit.macroNames()].filter((macro) => !macro.startsWith("__"));
-  const problem = unknownName(span, text, `${text} is not declared.`, [...scope.visible(logic !== undefined), ...macros]);
+  const problem = unknownName(span, text, `${text} is not declared.`, [
+    ...scope.visible(logic !== undefined),
+    ...macros,
+  ]);
   throw new Fault(name.fromMacro ? { span, message: problem.message } : problem, unit.doubtful.has(text));
 }
 
@@ -47,9 +57,14 @@ function named(context: Context, name: Token): Operand {
     case "object": {
       const { entity } = binding;
       symbols.use(entity, name);
-      const vague = binding.type.kind === "function" ? !binding.type.prototype : binding.type.kind === "array" && binding.type.length === undefined;
+      const vague =
+        binding.type.kind === "function"
+          ? !binding.type.prototype
+          : binding.type.kind === "array" && binding.type.length === undefined;
       const type = vague ? entity.type : binding.type;
-      return entity.kind === "variable" ? { kind: "variable", type, span, variable: entity } : { kind: "function", type, span, function: entity };
+      return entity.kind === "variable"
+        ? { kind: "variable", type, span, variable: entity }
+        : { kind: "function", type, span, function: entity };
     }
     case "enumerator":
       symbols.use(binding, name);
@@ -66,13 +81,16 @@ function named(context: Context, name: Token): Operand {
 export function withLengths(context: Context, build: (context: Context) => Expression): Expression {
   const inner: Context = { ...context, prelude: [] };
   const value = build(inner);
-  return inner.prelude.length === 0 ? value : { kind: "statements", type: value.type, span: value.span, body: inner.prelude, value };
+  return inner.prelude.length === 0
+    ? value
+    : { kind: "statements", type: value.type, span: value.span, body: inner.prelude, value };
 }
 
 function compoundLiteral(context: Context, declared: CType, cursor: Cursor, span: Span): Place {
   if (context.logic) fail(span, "An annotation cannot hold a compound literal.");
   const { type, initialiser } = readInitialiser(context, declared, cursor, !context.body && !context.unevaluated);
-  if (context.body || context.unevaluated) return { kind: "temporary", type, span, variable: hiddenVariable(context, type, span), initialiser };
+  if (context.body || context.unevaluated)
+    return { kind: "temporary", type, span, variable: hiddenVariable(context, type, span), initialiser };
   const variable: Variable = { ...hiddenVariable(context, type, span), storage: "static", initialiser };
   context.unit.linker.variables.push(variable);
   return { kind: "variable", type, span, variable };
@@ -84,7 +102,13 @@ function statementExpression(context: Context, inner: Cursor, span: Span): Expre
   inner.finish();
   const last = block.body.at(-1);
   if (last?.kind !== "expression") return { kind: "statements", type: VOID, span, body: block.body };
-  return { kind: "statements", type: last.expression.type, span, body: block.body.slice(0, -1), value: last.expression };
+  return {
+    kind: "statements",
+    type: last.expression.type,
+    span,
+    body: block.body.slice(0, -1),
+    value: last.expression,
+  };
 }
 
 function genericSelection(context: Context, [subject, ...choices]: readonly Cursor[], span: Span): Operand {
@@ -95,7 +119,8 @@ function genericSelection(context: Context, [subject, ...choices]: readonly Curs
     choice.expect(":");
     const candidate = head.text === "default" ? undefined : readTypeName(context, head);
     if (!candidate) fallback = choice;
-    else if (!candidate.const && !candidate.volatile && !candidate.atomic && compatible(type, candidate)) return readOperand(context, choice);
+    else if (!candidate.const && !candidate.volatile && !candidate.atomic && compatible(type, candidate))
+      return readOperand(context, choice);
   }
   return readOperand(context, fallback ?? fail(span, `This _Generic has no choice for ${describeType(type)}.`));
 }
@@ -104,12 +129,19 @@ function offsetOf(context: Context, type: CType, path: Cursor, span: Span): Expr
   const origin: Expression = { kind: "constant", type: context.target.pointer(type), span, value: 0n };
   let place = member(context, dereference(context, origin, span), path.word(), span);
   while (!path.done)
-    place = path.accept(".") ? member(context, place, path.word(), span) : subscript(context, place, readOperand(context, path.group("[")), span);
+    place = path.accept(".")
+      ? member(context, place, path.word(), span)
+      : subscript(context, place, readOperand(context, path.group("[")), span);
   return fold(convert(addressOf(context, place, span), context.target.size));
 }
 
 function specialForm(context: Context, name: string, parts: readonly Cursor[], span: Span): Operand {
-  const truth = (holds: boolean): Expression => ({ kind: "constant", type: context.target.int, span, value: BigInt(holds) });
+  const truth = (holds: boolean): Expression => ({
+    kind: "constant",
+    type: context.target.int,
+    span,
+    value: BigInt(holds),
+  });
   if (name === "_Generic") return genericSelection(context, parts, span);
   const count = name === "__builtin_constant_p" ? 1 : name === "__builtin_choose_expr" ? 3 : 2;
   if (parts.length !== count) fail(span, `${name} takes ${count} arguments, not ${parts.length}.`);
@@ -118,12 +150,14 @@ function specialForm(context: Context, name: string, parts: readonly Cursor[], s
     const value = readValue({ ...context, unevaluated: true }, first);
     return truth(isScalar(value.type) && evaluate(value) !== undefined);
   }
-  if (name === "__builtin_choose_expr") return readOperand(context, at(parts, readInteger(context, first, "This condition") ? 1 : 2));
+  if (name === "__builtin_choose_expr")
+    return readOperand(context, at(parts, readInteger(context, first, "This condition") ? 1 : 2));
   if (name === "__builtin_offsetof") return offsetOf(context, readTypeName(context, first), at(parts, 1), span);
   const type = readTypeName(context, at(parts, 1));
   if (name === "__builtin_types_compatible_p") return truth(compatible(readTypeName(context, first), type));
   const list = readOperand(context, first);
-  if (!isPlace(list) || context.logic || sizeOf(type) === undefined) fail(span, "va_arg takes a va_list and a complete type.");
+  if (!isPlace(list) || context.logic || sizeOf(type) === undefined)
+    fail(span, "va_arg takes a va_list and a complete type.");
   return { kind: "builtin", type, span, name, operands: [addressOf(context, list, list.span)] };
 }
 
@@ -136,7 +170,9 @@ export function primary(context: Context, cursor: Cursor): Operand {
   if (token.kind === "string") return stringPlace(context, cursor.remaining(), span);
   if (text === "(") {
     const inner = cursor.group("(");
-    return cursor.done ? statementExpression(context, inner, span) : compoundLiteral(context, readTypeName(context, inner), cursor, span);
+    return cursor.done
+      ? statementExpression(context, inner, span)
+      : compoundLiteral(context, readTypeName(context, inner), cursor, span);
   }
   cursor.skip();
   if (text === "&&") {

@@ -51,7 +51,12 @@ function bitFields(run: readonly Placed[], low: number, high: number): Member[] 
     const fits = natural >= low && natural + size <= high && (natural + size) * 8 >= end;
     const spilling = { offset: Math.max(0, Math.ceil(end / 8) - size), size };
     const unit = shared ?? (fits ? { offset: natural, size } : (unitFor(start, end) ?? spilling));
-    return { name, type, offset: unit.offset, bits: { shift: start - unit.offset * 8, width: end - start, size: unit.size } };
+    return {
+      name,
+      type,
+      offset: unit.offset,
+      bits: { shift: start - unit.offset * 8, width: end - start, size: unit.size },
+    };
   });
 }
 

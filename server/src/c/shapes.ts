@@ -76,7 +76,8 @@ function parserAfter(lead: string): (pieces: readonly string[]) => Parse {
     try {
       if (tree.rootNode.hasError) {
         let node = tree.rootNode;
-        for (let inner = node.firstChild; inner; inner = node.children.find((child) => child.hasError) ?? null) node = inner;
+        for (let inner = node.firstChild; inner; inner = node.children.find((child) => child.hasError) ?? null)
+          node = inner;
         return Math.max(0, piece(node.startIndex));
       }
       cursor.gotoFirstChild();

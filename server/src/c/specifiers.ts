@@ -24,7 +24,11 @@ const BASIC = words("void _Bool char short int long signed unsigned float double
 const OTHER = words("struct union enum typeof _Alignas __attribute__ __declspec");
 const SPECIFIERS = new Set([...QUALIFIERS, ...MODIFIERS, ...BASIC, ...OTHER]);
 export const STATEMENT_WORDS = words("if else while do for switch case default break continue return goto");
-export const KEYWORDS = new Set([...SPECIFIERS, ...STATEMENT_WORDS, ...words("sizeof _Alignof _Generic _Static_assert asm")]);
+export const KEYWORDS = new Set([
+  ...SPECIFIERS,
+  ...STATEMENT_WORDS,
+  ...words("sizeof _Alignof _Generic _Static_assert asm"),
+]);
 
 /** The type names that gcc has without a header. */
 function builtInType(name: string, target: Target): CType | undefined {
@@ -52,7 +56,8 @@ export function startsType(context: Context, cursor: Cursor, ahead = 0): boolean
 /** Whether the name here is unknown and is used as a type would be: `T x` or `T *x`. */
 export function startsUnknownType(context: Context, cursor: Cursor): boolean {
   const token = cursor.peek();
-  if (token?.kind !== "word" || KEYWORDS.has(token.text) || context.scope.find(token.text, context.logic !== undefined)) return false;
+  if (token?.kind !== "word" || KEYWORDS.has(token.text) || context.scope.find(token.text, context.logic !== undefined))
+    return false;
   const next = cursor.peek(1);
   return next?.text === "*" || (next?.kind === "word" && next.text !== "__attribute__" && next.text !== "asm");
 }
@@ -67,7 +72,10 @@ function failUnknownType({ scope, unit }: Context, name: Token): never {
 function basicType(basic: readonly string[], target: Target, place: Token): CType {
   const signed = !basic.includes("unsigned");
   const core = basic.filter((word) => word !== "signed" && word !== "unsigned" && word !== "_Complex");
-  const key = core.sort().join(" ").replace(/^int (?=long|short)/, "");
+  const key = core
+    .sort()
+    .join(" ")
+    .replace(/^int (?=long|short)/, "");
   const complete = (type: CType, size: number): CType =>
     basic.includes("_Complex") ? { kind: "opaque", name: `_Complex ${key}`.trim(), size: size * 2 } : type;
   if (key === "void") return VOID;
@@ -76,13 +84,16 @@ function basicType(basic: readonly string[], target: Target, place: Token): CTyp
   if (key === "double" || (key === "" && basic.includes("_Complex"))) return complete(target.double, 8);
   if (key === "double long") return complete(target.longDouble, target.longDouble.size);
   if (key === "char" && basic.length === 1) return target.char;
-  if (!/^(?:|char|short|int|long|long long|__int128)$/.test(key)) fail(spanOf(place), `${basic.join(" ")} is not a type.`);
+  if (!/^(?:|char|short|int|long|long long|__int128)$/.test(key))
+    fail(spanOf(place), `${basic.join(" ")} is not a type.`);
   const type = target.integer((key || "int") as Rank, signed);
   return complete(type, type.size);
 }
 
 function readTypeOf(context: Context, inner: Cursor): CType {
-  return startsType(context, inner) ? readTypeName(context, inner) : readOperand({ ...context, unevaluated: true }, inner).type;
+  return startsType(context, inner)
+    ? readTypeName(context, inner)
+    : readOperand({ ...context, unevaluated: true }, inner).type;
 }
 
 function readElementType(context: Context, cursor: Cursor): void {
@@ -111,7 +122,8 @@ export function readSpecifiers(context: Context, cursor: Cursor): Specifiers {
     else if (cursor.accept("typeof")) type = readTypeOf(context, cursor.group("("));
     else if (SPECIFIERS.has(text)) {
       found.add(cursor.skip().text);
-      if (text === "_Atomic" && cursor.text === "(" && !type && basic.length === 0) type = readTypeName(context, cursor.group("("));
+      if (text === "_Atomic" && cursor.text === "(" && !type && basic.length === 0)
+        type = readTypeName(context, cursor.group("("));
     } else if (type || basic.some((word) => word !== "_Complex")) break;
     else {
       type = namedType(context, text);
@@ -121,7 +133,8 @@ export function readSpecifiers(context: Context, cursor: Cursor): Specifiers {
       if (text === "\\list") readElementType(context, cursor);
       if (basic.pop()) type = { kind: "opaque", name: `_Complex ${text}`, size: 32 };
     }
-    if (type?.kind === "float" && basic.join() === "_Complex") type = { kind: "opaque", name: basic.pop() ?? "", size: type.size * 2 };
+    if (type?.kind === "float" && basic.join() === "_Complex")
+      type = { kind: "opaque", name: basic.pop() ?? "", size: type.size * 2 };
     else if ((earlier && type !== earlier) || (type && basic.length > 0))
       fail(spanOf(token), "This declaration already has a type. Is a ; missing before this?");
   }

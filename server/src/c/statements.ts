@@ -34,7 +34,8 @@ export function labelNamed(context: Context, name: Token, defining = false): Lab
   }
   const { symbols } = context.unit.linker;
   if (!defining) symbols.use(label, name);
-  else if (!body.wanted.delete(label)) fail(spanOf(name), `The label ${name.text} is already defined, at line ${label.span.line}.`);
+  else if (!body.wanted.delete(label))
+    fail(spanOf(name), `The label ${name.text} is already defined, at line ${label.span.line}.`);
   else symbols.define(label, name, "label", `${name.text}:`, body.function.extent);
   if (defining) label.span = spanOf(name);
   return label;
@@ -58,10 +59,12 @@ function readCase(context: Context, cursor: Cursor): Statement {
   const enclosing = context.switch ?? fail(spanOf(keyword), `This ${keyword.text} is not inside a switch.`);
   const bound = (part: Cursor): bigint => wrapTo(readInteger(context, part, "A case"), enclosing.type);
   const low = keyword.text === "case" ? bound(cursor.until(":", "...", ";")) : undefined;
-  const entry: Case = low === undefined ? {} : { range: [low, cursor.accept("...") ? bound(cursor.until(":", ";")) : low] };
+  const entry: Case =
+    low === undefined ? {} : { range: [low, cursor.accept("...") ? bound(cursor.until(":", ";")) : low] };
   cursor.expect(":");
   const span = cursor.spanFrom(start);
-  if (low === undefined ? enclosing.cases.some(({ range }) => !range) : enclosing.values.has(low)) fail(span, "This switch already has this case.");
+  if (low === undefined ? enclosing.cases.some(({ range }) => !range) : enclosing.values.has(low))
+    fail(span, "This switch already has this case.");
   if (low !== undefined) enclosing.values.add(low);
   enclosing.cases.push(entry);
   return { kind: "case", span, case: entry };
@@ -69,7 +72,11 @@ function readCase(context: Context, cursor: Cursor): Statement {
 
 function startsLabel(cursor: Cursor): boolean {
   const { text } = cursor;
-  return text === "case" || text === "default" || (cursor.peek(1)?.text === ":" && cursor.token.kind === "word" && !KEYWORDS.has(text));
+  return (
+    text === "case" ||
+    text === "default" ||
+    (cursor.peek(1)?.text === ":" && cursor.token.kind === "word" && !KEYWORDS.has(text))
+  );
 }
 
 function readLabel(context: Context, cursor: Cursor): Statement {
@@ -133,10 +140,18 @@ function readLoop(outer: Context, cursor: Cursor, start: number, annotation?: Lo
   const tested = isFor ? header.until(";") : header;
   const test = isFor && tested.done ? undefined : readCondition(context, tested);
   if (isFor) header.expect(";");
-  const step = isFor && !header.done ? context.unit.linker.problems.attempt(() => readValue(context, header)) : undefined;
+  const step =
+    isFor && !header.done ? context.unit.linker.problems.attempt(() => readValue(context, header)) : undefined;
   const clauses = annotation?.(context) ?? [];
   const body = readBody({ ...context, inLoop: true }, cursor);
-  return asOne([...first, { kind: "loop", span: cursor.spanFrom(start), head, testFirst: true, condition: test, step, body, clauses }], cursor, start);
+  return asOne(
+    [
+      ...first,
+      { kind: "loop", span: cursor.spanFrom(start), head, testFirst: true, condition: test, step, body, clauses },
+    ],
+    cursor,
+    start,
+  );
 }
 
 function readSwitch(context: Context, cursor: Cursor, start: number): Statement {
@@ -166,7 +181,8 @@ function readAssembly(context: Context, cursor: Cursor, start: number): Statemen
   section();
   cursor.expect(";");
   const span = cursor.spanFrom(start);
-  if (section().length > 0) return { kind: "expression", span, expression: { kind: "unsupported", type: VOID, span, what: "asm goto" } };
+  if (section().length > 0)
+    return { kind: "expression", span, expression: { kind: "unsupported", type: VOID, span, what: "asm goto" } };
   return { kind: "asm", span, template: stringLiteral(strings, context.target).text, outputs, inputs };
 }
 
@@ -176,14 +192,23 @@ function readJump(context: Context, cursor: Cursor, keyword: Token): Statement {
   let statement: Statement;
   if (keyword.text === "return") {
     const result = context.body?.function.type.result ?? VOID;
-    statement = { kind: "return", span, value: rest.done ? undefined : coerce(context, readValue(context, rest), result) };
+    statement = {
+      kind: "return",
+      span,
+      value: rest.done ? undefined : coerce(context, readValue(context, rest), result),
+    };
   } else if (keyword.text !== "goto") {
     const kind = keyword.text === "break" ? "break" : "continue";
-    if (!context.inLoop && !(kind === "break" && context.switch)) fail(spanOf(keyword), `This ${kind} is not inside a loop${kind === "break" ? " or a switch" : ""}.`);
+    if (!context.inLoop && !(kind === "break" && context.switch))
+      fail(spanOf(keyword), `This ${kind} is not inside a loop${kind === "break" ? " or a switch" : ""}.`);
     statement = { kind, span };
   } else if (rest.accept("*")) {
     readValue(context, rest);
-    statement = { kind: "expression", span, expression: { kind: "unsupported", type: VOID, span, what: "a computed goto" } };
+    statement = {
+      kind: "expression",
+      span,
+      expression: { kind: "unsupported", type: VOID, span, what: "a computed goto" },
+    };
   } else statement = { kind: "goto", span, label: labelNamed(context, rest.word("a label")) };
   if (!rest.done) rest.expect(";");
   cursor.expect(";");
@@ -191,7 +216,8 @@ function readJump(context: Context, cursor: Cursor, keyword: Token): Statement {
 }
 
 function startsDeclaration(context: Context, cursor: Cursor): boolean {
-  if (cursor.text === "_Static_assert" || startsType(context, cursor) || startsUnknownType(context, cursor)) return !startsLabel(cursor);
+  if (cursor.text === "_Static_assert" || startsType(context, cursor) || startsUnknownType(context, cursor))
+    return !startsLabel(cursor);
   return startsAttribute(cursor);
 }
 
@@ -203,7 +229,8 @@ function readUnlabelled(context: Context, cursor: Cursor, loop?: LoopAnnotation)
   if (cursor.accept("if")) return [readIf(context, cursor, start)];
   if (cursor.accept("switch")) return [readSwitch(context, cursor, start)];
   if (LOOPS.has(text)) return [(cursor.skip().text === "do" ? readDo : readLoop)(context, cursor, start, loop)];
-  if (text === "return" || text === "break" || text === "continue" || text === "goto") return [readJump(context, cursor, cursor.skip())];
+  if (text === "return" || text === "break" || text === "continue" || text === "goto")
+    return [readJump(context, cursor, cursor.skip())];
   if (cursor.accept("asm")) return [readAssembly(context, cursor, start)];
   if (cursor.accept("__label__")) {
     declareLabels(context, cursor);
@@ -229,7 +256,8 @@ export function readStatement(outer: Context, cursor: Cursor, loop?: LoopAnnotat
   if (cursor.done) return labels;
   if (!cursor.token.inner) return labels.concat(readUnlabelled(context, cursor, loop));
   const next = (annotation?: LoopAnnotation): Statement[] | undefined => {
-    const both: LoopAnnotation | undefined = annotation && loop ? (inner) => [...loop(inner), ...annotation(inner)] : (annotation ?? loop);
+    const both: LoopAnnotation | undefined =
+      annotation && loop ? (inner) => [...loop(inner), ...annotation(inner)] : (annotation ?? loop);
     return cursor.done ? undefined : readGuarded(context, cursor, both);
   };
   return labels.concat(context.unit.annotator.amongStatements(context, cursor, next));

@@ -58,7 +58,13 @@ function readMemberDeclaration(context: Context, cursor: Cursor, members: Declar
     if (isVariablySized(type)) fail(span, "The size of a member must be constant.");
     if (type.kind === "function" || type.kind === "void" || (sizeOf(type) === undefined && type.kind !== "array"))
       fail(span, `A member cannot have the type ${describeType(type)}, which has no known size.`);
-    members.push({ name: name?.text ?? "", type, width, packed: attributes.has("packed"), alignment: requestedAlignment(context, attributes) });
+    members.push({
+      name: name?.text ?? "",
+      type,
+      width,
+      packed: attributes.has("packed"),
+      alignment: requestedAlignment(context, attributes),
+    });
   } while (cursor.accept(","));
 }
 
@@ -83,7 +89,12 @@ export function readRecord(context: Context, cursor: Cursor): CType {
   if (repeated) fail(span, `${describeType(type)} has two members named ${repeated.name}.`);
   if (type.record.layout) fail(span, `${describeType(type)} is already defined.`);
   readAttributes(cursor, attributes);
-  const packing = { union, packed: attributes.has("packed"), maximum: keyword.pack, alignment: requestedAlignment(context, attributes) };
+  const packing = {
+    union,
+    packed: attributes.has("packed"),
+    maximum: keyword.pack,
+    alignment: requestedAlignment(context, attributes),
+  };
   type.record.layout = layOut(members, packing, context.target);
   if (type.record.layout.size > LIMITS.objectBytes) refuse(span, "This type has too many bytes", LIMITS.objectBytes);
   return type;
@@ -96,13 +107,21 @@ function readEnumerators(context: Context, body: Cursor): bigint[] {
   while (!body.done) {
     const name = body.word();
     readAttributes(body);
-    const value = body.accept("=") ? readInteger(context, body.until(","), "The value of an enumerator") : (values.at(-1) ?? -1n) + 1n;
+    const value = body.accept("=")
+      ? readInteger(context, body.until(","), "The value of an enumerator")
+      : (values.at(-1) ?? -1n) + 1n;
     const types = [target.int, target.integer("int", false), target.integer("long long", true)];
     const type = types.find((candidate) => wrapTo(value, candidate) === value) ?? target.integer("long long", false);
     const binding: Binding = { kind: "enumerator", value, type };
     if (scope.names.has(name.text)) fail(spanOf(name), `${name.text} is already declared.`);
     scope.names.set(name.text, binding);
-    unit.linker.symbols.define(binding, name, "constant", `${name.text} = ${value}`, scope.end && spanOf(name, scope.end));
+    unit.linker.symbols.define(
+      binding,
+      name,
+      "constant",
+      `${name.text} = ${value}`,
+      scope.end && spanOf(name, scope.end),
+    );
     values.push(value);
     if (!body.done) body.expect(",");
   }

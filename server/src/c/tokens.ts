@@ -37,7 +37,7 @@ export function sourceFile(path: string, text: string, system: boolean): SourceF
 
 export function lineOf({ lineStarts }: SourceFile, offset: number): number {
   let low = 0;
-  for (let high = lineStarts.length; high - low > 1; ) {
+  for (let high = lineStarts.length; high - low > 1;) {
     const middle = (low + high) >> 1;
     if ((lineStarts[middle] ?? 0) <= offset) low = middle;
     else high = middle;
@@ -61,7 +61,10 @@ export function spanOf(first: Token, last: Token = first): Span {
 /** The user's text from one token to another, on one line. */
 export function textOf(first: Token, last: Token): string {
   const text = first.source.text.slice(Math.min(first.start, last.start), Math.max(first.end, last.end));
-  return text.replace(/\\\r?\n/g, "").replace(/(?:\/\/.*)?[\r\n]\s*(?:\/\/)?@*/g, " ").replace(/\s+/g, " ");
+  return text
+    .replace(/\\\r?\n/g, "")
+    .replace(/(?:\/\/.*)?[\r\n]\s*(?:\/\/)?@*/g, " ")
+    .replace(/\s+/g, " ");
 }
 
 export function respell(token: Token, kind: TokenKind, text: string): Token {

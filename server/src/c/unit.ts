@@ -19,7 +19,8 @@ function readExternal(context: Context, cursor: Cursor): readonly Declared[] {
 
 export function readExternals(context: Context, cursor: Cursor): void {
   while (!cursor.done) {
-    if (cursor.token.inner) context.unit.annotator.atFileLevel(context, cursor, () => (cursor.done ? [] : readExternal(context, cursor)));
+    if (cursor.token.inner)
+      context.unit.annotator.atFileLevel(context, cursor, () => (cursor.done ? [] : readExternal(context, cursor)));
     else readExternal(context, cursor);
   }
 }
@@ -27,7 +28,9 @@ export function readExternals(context: Context, cursor: Cursor): void {
 /** The context at the start of a unit, where only the built-in headers have declared anything. */
 export function openUnit(linker: Linker, annotator: Annotator, path: string, text: Preprocessed): Context {
   const unit: Unit = { linker, path, annotator, macroNames: () => text.macros.keys(), doubtful: new Set() };
-  const deferred = new DeferredDeclarations(Cursor.over(text.system, linker.problems), (cursor) => readExternals(system, cursor));
+  const deferred = new DeferredDeclarations(Cursor.over(text.system, linker.problems), (cursor) =>
+    readExternals(system, cursor),
+  );
   const scope = new Scope("system", undefined, undefined, (name) => deferred.force(name));
   const system: Context = { unit, target: linker.target, scope, prelude: [], depth: 0 };
   return { ...system, scope: new Scope("file", scope) };
@@ -39,6 +42,7 @@ export function completeVariables({ variables, problems }: Linker): void {
     const { type, name, span } = variable;
     if (!variable.defined || sizeOf(type) !== undefined) continue;
     if (type.kind === "array") variable.type = { ...type, length: 1 };
-    else if (problems.errors.length === 0) problems.error({ span, message: `${name} has the type ${describeType(type)}, which is never defined.` });
+    else if (problems.errors.length === 0)
+      problems.error({ span, message: `${name} has the type ${describeType(type)}, which is never defined.` });
   }
 }

@@ -1,0 +1,11 @@
+#pragma once
+#define FE_TONEAREST 0
+#define FE_INVALID 1
+#define FE_DIVBYZERO 4
+#define FE_OVERFLOW 8
+#define FE_UNDERFLOW 16
+#define FE_INEXACT 32
+#define FE_ALL_EXCEPT 61
+int feclearexcept(int);
+int fetestexcept(int);
+int fegetround(void);

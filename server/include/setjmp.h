@@ -1,0 +1,6 @@
+#pragma once
+typedef long jmp_buf[25], sigjmp_buf[25];
+int setjmp(jmp_buf);
+int sigsetjmp(sigjmp_buf, int);
+_Noreturn void longjmp(jmp_buf, int);
+_Noreturn void siglongjmp(sigjmp_buf, int);

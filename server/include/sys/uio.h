@@ -1,0 +1,5 @@
+#pragma once
+#include <bits/types.h>
+struct iovec { void *iov_base; size_t iov_len; };
+ssize_t readv(int, const struct iovec *, int);
+ssize_t writev(int, const struct iovec *, int);
