@@ -1,8 +1,7 @@
 // Builds dist/. With --quick it leaves out the code caches, which only shorten start-up.
 import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { noticesFor } from "./notices.mjs";
 
 const programs = {
@@ -19,37 +18,18 @@ const assets = {
   include: "server/include",
   library: "server/library",
 };
-const present = (entries) => Object.fromEntries(Object.entries(entries).filter(([, source]) => existsSync(source)));
-const unwritten = {
-  name: "unwritten",
-  setup(bundler) {
-    const filter =
-      /(\/lower\/compile|\/verify\/(verify|wp)|\/c\/decode|\/slice|\/engines\/\w+|\/trace\/replay|\/sharing|\/infer\/\w+|\/slice-lines|\/accesses)$/;
-    bundler.onResolve({ filter }, ({ path, resolveDir }) =>
-      [".ts", "/index.ts"].some((end) => existsSync(join(resolveDir, path + end)))
-        ? undefined
-        : { path, namespace: "unwritten" },
-    );
-    bundler.onLoad({ filter: /annotations.index\.ts$/ }, ({ path }) =>
-      readFileSync(path, "utf8").includes("declare function") ? { contents: "module.exports = {};" } : undefined,
-    );
-    bundler.onLoad({ filter: /./, namespace: "unwritten" }, ({ path }) => ({
-      contents: `for (const name of ["compile", "verify", "weakestPrecondition", "decode", "explore", "bounded", "prove", "replay"]) exports[name] = () => { throw new Error("${path} is not written yet"); };`,
-    }));
-  },
-};
-const forNode = { bundle: true, platform: "node", target: "node20", metafile: true, plugins: [unwritten] };
+const forNode = { bundle: true, platform: "node", target: "node20", metafile: true };
 
 for (const folder of ["bundles", "include", "library"]) rmSync(`dist/${folder}`, { recursive: true, force: true });
 mkdirSync("dist", { recursive: true });
-for (const [name, source] of Object.entries(present(assets))) cpSync(source, `dist/${name}`, { recursive: true });
+for (const [name, source] of Object.entries(assets)) cpSync(source, `dist/${name}`, { recursive: true });
 for (const name of Object.keys(programs)) cpSync("scripts/launcher.cjs", `dist/${name}.js`);
 chmodSync("dist/cli.js", 0o755);
 
 const bundles = await Promise.all([
   build({
     ...forNode,
-    entryPoints: present(programs),
+    entryPoints: programs,
     outdir: "dist/bundles",
     alias: { "web-tree-sitter": "./node_modules/web-tree-sitter/web-tree-sitter.cjs" },
     // The launcher runs a bundle as a script, which has `require` but no `import()`.
@@ -59,12 +39,12 @@ const bundles = await Promise.all([
   }),
   build({
     ...forNode,
-    entryPoints: present({ extension: "client/src/extension.ts" }),
+    entryPoints: { extension: "client/src/extension.ts" },
     outdir: "dist",
     external: ["vscode"],
   }),
   build({
-    entryPoints: present({ view: "client/view/main.ts" }),
+    entryPoints: { view: "client/view/main.ts" },
     outdir: "dist",
     bundle: true,
     minify: true,

@@ -42,13 +42,14 @@ class Printer {
     const tint = this.colours[TINTS[verdict]];
     const fails = verdict === "violated" || verdict === "unknown";
     if (fails && this.lines.length > 0) this.lines.push("");
-    this.lines.push(`${placeOf(span)}: ${this.colours.bold(tint(verdict))}: ${printable(titleOf(result))}`);
+    this.lines.push(`${placeOf(span)}: ${printable(titleOf(result))}: ${this.colours.bold(tint(verdict))}`);
     if (verdict === "proved") return;
     if (result.message) this.lines.push(`  ${printable(result.message)}`);
     for (const bound of result.bounds)
       if (!result.message.includes(bound)) this.lines.push(`  Bound: ${printable(bound)}`);
     if (fails) this.excerpt(span, tint);
     for (const related of result.related) {
+      if (result.message.includes(related.message) && result.kind !== "data-race") continue;
       this.lines.push(`  ${placeOf(related.span)}: ${printable(related.message)}`);
       this.excerpt(related.span, this.colours.cyan);
     }
