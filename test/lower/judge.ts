@@ -10,7 +10,7 @@ export const HEADERS = ["assert", "errno", "pthread", "semaphore", "stdatomic", 
 /** The properties that some run breaks, by the interpreter alone, so that no engine stands between. */
 export async function broken(text, options = {}) {
   const { errors, programs, properties } = await compileText(text, options);
-  expect(errors.map(({ span, message }) => `${span.line}: ${message}`)).toEqual([]);
+  expect(errors.map(({ span, message }) => `${span.line}: ${message}`).join()).toBe("");
   const limits = { depth: 2000, states: 5000, ...options.limits };
   const ids = programs.flatMap((program) => [...enumerate(analyse(program), limits).violated]);
   return [...new Set(ids)].map((id) => properties[id]);
