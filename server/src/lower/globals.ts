@@ -1,5 +1,5 @@
 /** Objects that outlive every call: variables of static and thread storage, strings, and hidden state. */
-import { type CType, sizeOf } from "../c/ctypes";
+import { type CType, isArithmetic, sizeOf } from "../c/ctypes";
 import type { Initialiser, InitialValue, Place, Variable } from "../c/syntax";
 import { constant } from "../model/build";
 import type { Expression, ObjectId } from "../model/expression";
@@ -50,6 +50,8 @@ function scalarsOf(initialiser: Initialiser, start = 0): InitialValue[] {
 function initialValues(builder: Builder, variable: Variable, shape: Shape): MemoryObject["initial"] {
   const cells = new Map<number, Expression>();
   for (const item of scalarsOf(variable.initialiser ?? [])) {
+    // Every use of a complex number or of a label's address is itself marked as not modelled.
+    if (item.value.kind === "unsupported" && !isArithmetic(item.value.type)) continue;
     const value = convert(formula({ builder }, item.value), cellType(item.value.type));
     if (!item.bits) {
       if (!isZero(value)) cells.set(libraryOffset(builder, shape, item.offset), value);
