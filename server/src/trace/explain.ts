@@ -1,3 +1,5 @@
+import { localsIn, targetOf } from "../analysis/liveness";
+import type { Instruction } from "../model/instruction";
 import type { Property } from "../model/property";
 import type { RelatedLocation, Violation } from "../model/result";
 import { sizeOf } from "../model/types";
@@ -36,6 +38,19 @@ function lineOf(site: Site | undefined): string {
 function relate(site: Site | undefined, message: string): RelatedLocation[] {
   const span = site?.focus ?? site?.span;
   return span ? [{ span, message }] : [];
+}
+
+/** The loads whose values can reach these locals. It is empty if the result of a call can too. */
+function loadsInto(code: readonly Instruction[], locals: Iterable<number>): Set<Instruction> {
+  const reached = new Set(locals);
+  const loads = new Set<Instruction>();
+  for (const local of reached)
+    for (const node of code.filter((each) => targetOf(each) === local)) {
+      if (node.kind === "call") return new Set();
+      if (node.kind === "load") loads.add(node);
+      if (node.kind === "assign") for (const source of localsIn([node.value])) reached.add(source);
+    }
+  return loads;
 }
 
 /** Puts a confirmed breach into words and a trace. */
@@ -131,7 +146,9 @@ class Narrator {
       ({ instance }) => instance.object.storage === "thread" && instance.owner !== thread.id,
     );
     if (awaited) return { site, text: `waits for ${names.thread(awaited.instance.owner)} to end` };
-    return { site, text: site.span ? `waits at ${names.text(site.focus ?? site.span).replace(/;$/, "")}` : "waits" };
+    const source = site.span && names.text(site.focus ?? site.span);
+    const guard = source && /^when ([^;]*);/.exec(source)?.[1];
+    return { site, text: guard ? `waits until ${guard}` : source ? `waits in ${source.replace(/;$/, "")}` : "waits" };
   }
 
   private stuck({ waits, others }: Of<"stuck">): Story {
@@ -240,7 +257,7 @@ class Narrator {
   }
 
   /** The write that best explains a false formula: of what it read, or else of what its thread last read. */
-  private culprit({ thread, evidence }: Failure): { move: Move; access: MemoryAccess } | undefined {
+  private culprit({ thread, frame, evidence }: Failure): { move: Move; access: MemoryAccess } | undefined {
     const { moves } = this.run;
     if (["rely", "guarantee", "assigns"].includes(this.property.kind))
       return this.lastWrite((access) => !access.instance.object.ghost) ?? this.lastWrite(() => true);
@@ -252,8 +269,11 @@ class Narrator {
       first < entry && entry <= last && reads.some((read) => covers(access, read));
     const found = this.lastWrite(direct);
     if (found || !thread) return found;
+    const sources = loadsInto(frame?.function.code ?? [], evidence?.locals.keys() ?? []);
+    const counts = ({ writes, site }: MemoryAccess): boolean =>
+      !writes && (sources.size === 0 || sources.has(site.instruction));
     for (const [index, move] of [...moves.entries()].slice(-200).reverse())
-      for (const read of move.thread.id === thread.id ? move.accesses.filter((access) => !access.writes) : []) {
+      for (const read of move.thread.id === thread.id ? move.accesses.filter(counts) : []) {
         const earlier = new Set(moves.slice(0, index));
         const source = this.lastWrite((access, writer) => earlier.has(writer) && covers(access, read));
         if (source && source.move.thread.id !== thread.id) return source;
@@ -292,7 +312,7 @@ class Narrator {
       const name = names.location(access, access.size);
       const from = access.before === undefined ? "" : ` from ${names.value(access.before, access.type)}`;
       const to = access.value === undefined ? "" : ` to ${names.value(access.value, access.type)}`;
-      const label = evidence?.window && run.program.labels.get(evidence.window.from);
+      const label = evidence?.window && run.program.labels.get(evidence.window.from)?.replace(/^.*@/, "");
       cause = `${names.thread(move.thread.id)} changed ${name}${from}${to}${lineOf(access.site)}`;
       if (label) cause += ` after ${who} passed ${label}`;
       if (check) this.remarks.set(access, label ? "breaks \\during" : "the write that matters");

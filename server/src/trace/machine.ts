@@ -118,7 +118,8 @@ export class Machine {
       this.evaluator.truth(formula, { ...scope, evidence });
       failures.push({ property, thread: scope.thread, frame: scope.frame, site, evidence });
     };
-    if (move.entry !== undefined || move.changed || move.relives) for (const claim of program.invariants) test(claim, { locals: [] });
+    if (move.entry !== undefined || move.changed || move.relives)
+      for (const claim of program.invariants) test(claim, { locals: [] });
     if (move.entry !== undefined && move.entry > 0) {
       for (const { clause, frame, site } of move.owed)
         test(clause, { thread: move.thread, frame, locals: frame.locals }, site);

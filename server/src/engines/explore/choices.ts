@@ -42,6 +42,10 @@ export function samples(type: Type, constants: readonly bigint[], extremes: bool
 export class Chooser {
   /** How many samples of an incomplete choice are counted through. */
   width = 3;
+  /** How many incomplete choices of the move may take another sample than their first. */
+  allowance = Infinity;
+  /** How many have, in the present run. */
+  deviations = 0;
   random?: Random;
   digits: number[] = [];
   /** How many choices the present run has made. */
@@ -55,7 +59,7 @@ export class Chooser {
   }
 
   restart(): void {
-    this.made = 0;
+    this.made = this.deviations = 0;
     this.sampled = false;
   }
 
@@ -64,8 +68,11 @@ export class Chooser {
     if (values.length === 1) return values[0] ?? 0;
     const position = this.made++;
     if (position >= MOST_CHOICES) throw new Beyond(`${MOST_CHOICES} arbitrary values in one step`);
-    this.counts[position] = complete ? values.length : Math.min(values.length, this.width);
+    this.counts[position] = complete
+      ? values.length
+      : Math.min(values.length, this.deviations < this.allowance ? this.width : 1);
     const digit = (this.digits[position] ??= this.random ? this.draw(this.random, values.length, complete) : 0);
+    if (!complete && digit > 0) this.deviations++;
     return values[digit] ?? 0;
   }
 
@@ -85,6 +92,8 @@ export class Chooser {
 
   private draw(random: Random, count: number, complete: boolean): number {
     if (complete && count <= 16) return random.below(count);
-    return random.below(random.below(8) < random.caution ? Math.min(count, 3) : count);
+    if (random.below(8) >= random.caution) return random.below(count);
+    // Each value is half as likely as the one before it.
+    return Math.min(count - 1, Math.clz32(random.below(2 ** 32)));
   }
 }

@@ -11,7 +11,7 @@ import { tell } from "./witness";
 const MOST_REJECTED = 4;
 
 function plural(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /** Decides what the studies have shown, and tells the context. */
@@ -105,7 +105,7 @@ export class Findings implements Observer {
     const bounds = new Set<string>();
     const timed = all.filter(({ system, complete }) => system.variant.horizon !== undefined && complete);
     const studies = timed.length > 0 ? timed : all;
-    const searched = studies.filter(({ search }) => search.expanded > 0);
+    const searched = studies.filter(({ search, earlierStates }) => earlierStates + search.expanded > 0);
     const copies = Math.max(1, ...searched.map(({ system }) => system.variant.copies));
     for (const { name, count } of this.flat.threads)
       if (count === "any") bounds.add(`up to ${plural(copies, "thread")} of ${name}`);
@@ -120,8 +120,8 @@ export class Findings implements Observer {
       for (const { node } of [...system.cuts].map((point) => system.survey.point(point)))
         if (node.kind === "cut") bounds.add(node.reason);
     }
-    if (bounds.size === 0 || searched.some(({ complete, earlierStates }) => !complete && earlierStates === 0)) {
-      const states = studies.reduce((sum, { search }) => sum + search.expanded, 0);
+    if (bounds.size === 0 || searched.some(({ complete, covered }) => !complete && !covered)) {
+      const states = studies.reduce((sum, { search, earlierStates }) => sum + earlierStates + search.expanded, 0);
       const walks = studies.reduce((sum, { walker }) => sum + walker.walks, 0);
       bounds.add(`the first ${plural(states, "state")}${walks > 0 ? ` and ${plural(walks, "random run")}` : ""}`);
     }

@@ -13,7 +13,7 @@ import { Unsupported } from "../../model/unsupported";
 /** The work goes in rounds, whose length in milliseconds doubles from the first to the last. */
 const FIRST_ROUND = 3;
 const LONGEST_ROUND = 100;
-/** Random runs get half of the time at first. Later, if a proof is in reach, they get this much. */
+/** Random runs get a good part of the time. After this long, if a proof is in reach, they get only a little. */
 const EAGER_MILLISECONDS = 200;
 const LATE_WALK_SHARE = 0.06;
 /** With no proof in reach, the engine leaves the cores to the others after this much of its budget. */
@@ -63,7 +63,9 @@ class Campaign {
       this.admit(round);
       const active = findings.studies.filter((study) => this.searches(study) || this.walks(study));
       if (active.length === 0 && this.waiting.length === 0) break;
-      for (const study of active) this.work(study, round / active.length);
+      const weightOf = ({ system }: Study): number => 1 / Math.min(system.variant.copies, MOST_SEARCHED_COPIES) ** 2;
+      const total = active.reduce((sum, study) => sum + weightOf(study), 0);
+      for (const study of active) this.work(study, (round * weightOf(study)) / total);
       findings.refresh();
       const bytes = findings.studies.reduce((sum, study) => sum + study.bytes, 0);
       if (
@@ -128,7 +130,12 @@ class Campaign {
       return () => performance.now() >= end || study.open.size === 0;
     };
     const cyclesOnly = [...study.open].every((goal) => this.needsCycles(goal) || goal === this.flat.builtin.overflow);
-    const walkShare = cyclesOnly || (study.exhaustive && this.elapsed() > EAGER_MILLISECONDS) ? LATE_WALK_SHARE : 0.5;
+    const walkShare =
+      cyclesOnly || (study.exhaustive && this.elapsed() > EAGER_MILLISECONDS)
+        ? LATE_WALK_SHARE
+        : this.elapsed() > EAGER_MILLISECONDS
+          ? 0.5
+          : 0.3;
     if (this.searches(study)) study.advance(until(1 - walkShare));
     this.findings.conclude(study);
     const stop = until(walkShare);

@@ -1,4 +1,5 @@
 import { grown, word } from "./pool";
+import type { Run } from "./run";
 
 /** The flags of an outcome. */
 export const CHANGES = 1;
@@ -21,8 +22,9 @@ const ATOMS = 1;
 const LOOP_FIRST = 2;
 const LOOP_LAST = 3;
 const DIGITS = 4;
-const LENGTH = 5;
-export const STATE = 6;
+const DEVIATIONS = 5;
+const LENGTH = 6;
+export const STATE = 7;
 
 /** Where the moves from one state lead. An outcome is its offset in `data`; its state follows at `STATE`. */
 export class Outcomes {
@@ -35,24 +37,26 @@ export class Outcomes {
     if (this.digits.length > 0) this.digits.length = 0;
   }
 
-  add(
-    flags: number,
-    atoms: number,
-    loopFirst: number,
-    loopLast: number,
-    state: Int32Array,
-    length: number,
-    digits?: readonly number[],
-  ): void {
+  /** The outcome of the move that `run` has just made. */
+  add(run: Run, flags: number, atoms: number, digits?: readonly number[]): void {
     const start = this.end;
-    const data = (this.data = grown(this.data, (this.end += STATE + length)));
+    const { next } = run;
+    const length = flags & DROPPED ? 0 : run.length;
+    this.end += STATE + length;
+    if (this.end > this.data.length) this.data = grown(this.data, this.end);
+    const { data } = this;
     data[start + FLAGS] = flags;
     data[start + ATOMS] = atoms;
-    data[start + LOOP_FIRST] = loopFirst;
-    data[start + LOOP_LAST] = loopLast;
+    data[start + LOOP_FIRST] = run.loopFirst;
+    data[start + LOOP_LAST] = run.loopLast;
     data[start + DIGITS] = digits ? this.digits.push(digits) - 1 : -1;
+    data[start + DEVIATIONS] = run.chooser.deviations;
     data[start + LENGTH] = length;
-    for (let index = 0; index < length; index++) data[start + STATE + index] = word(state, index);
+    for (let index = 0; index < length; index++) data[start + STATE + index] = word(next, index);
+  }
+
+  deviations(outcome: number): number {
+    return word(this.data, outcome + DEVIATIONS);
   }
 
   after(outcome: number): number {

@@ -1,6 +1,6 @@
 import { components } from "./graph";
 import { Interrupted } from "./liveness";
-import { CHANGES, DROPPED, FOREIGN, LEAVES, SPURIOUS, STOPS, THREAD_SHIFT } from "./outcomes";
+import { CHANGES, DROPPED, FOREIGN, LEAVES, SAMPLED, SPURIOUS, STOPS, THREAD_SHIFT } from "./outcomes";
 import { word } from "./pool";
 import type { Search } from "./search";
 import { HALTED } from "./threads";
@@ -28,7 +28,7 @@ export function findPartialDeadlock(search: Search, outOfTime: () => boolean): n
       for (let edge = graph.from(state), end = graph.to(state); edge < end; edge += 2) {
         const flags = word(graph.data, edge + 1);
         if (flags & (SPURIOUS | FOREIGN)) continue;
-        if (flags & LEAVES || ((flags & IGNORED) === 0 && !isMember(word(graph.data, edge)))) return false;
+        if (flags & (LEAVES | SAMPLED) || ((flags & IGNORED) === 0 && !isMember(word(graph.data, edge)))) return false;
         if ((flags & IGNORED) === 0) changers ??= new Set();
         if (flags & CHANGES) changers?.add(flags >>> THREAD_SHIFT);
       }

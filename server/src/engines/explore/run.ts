@@ -10,7 +10,7 @@ import { EVERYTHING, Footprint, locationOfThread, OBSERVED, THREADS } from "./fo
 import { Formulas } from "./formulas";
 import { Jobs } from "./jobs";
 import { Beyond, DEAD, HIDDEN, type Instance, Layout, LIVE, TRACKED, UNUSED } from "./layout";
-import { Memory, typeOf } from "./memory";
+import { formatOf, Memory, typeOf } from "./memory";
 import { word } from "./pool";
 import type { Survey } from "./survey";
 import { GONE, ThreadStates } from "./threads";
@@ -324,7 +324,7 @@ export class Run {
 
   private samplesOf(type: Type): Options {
     const { flat, constants } = this.survey;
-    const key = JSON.stringify(type);
+    const key = -1 - formatOf(type, 0) - (type.kind === "integer" ? 256 : 0);
     const extremes = flat.goals.every((goal) => goal === flat.builtin.overflow);
     const options = this.options.get(key) ?? samples(type, constants, extremes);
     this.options.set(key, options);

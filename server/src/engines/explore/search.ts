@@ -15,6 +15,9 @@ export interface SearchOptions {
   /** The interchangeable threads: the first id and the number of each group. */
   readonly groups: readonly (readonly [number, number])[];
   readonly keepsEdges: boolean;
+  /** How many samples of each arbitrary value are tried, and how often a run may take another than the first. */
+  readonly width: number;
+  readonly deviations: number;
 }
 
 /** What following a thread's move has shown. */
@@ -35,6 +38,8 @@ export class Search {
   transitions = 0;
   /** For each state: twice the state that it was found from, plus one if only some threads were followed from it. */
   private parents: Int32Array = new Int32Array(256);
+  /** For each state, if they are limited: the deviations on the path that found it. */
+  private deviations: Int32Array = new Int32Array(0);
   private started = false;
   /** The choices made at the states below `stale` rest on less than is now known. */
   private version = 0;
@@ -94,6 +99,7 @@ export class Search {
     const goal = this.table.state(target);
     wanted.add(goal, 0, goal.length);
     system.enter(state);
+    this.allow(0);
     system.recording = true;
     try {
       for (const avoided of [SPURIOUS, 0])
@@ -124,15 +130,27 @@ export class Search {
     const { system } = this;
     this.started = true;
     system.enter(system.initial);
+    this.allow(0);
     this.follow(-1, 0);
     this.roots = this.table.size;
     for (const failure of system.failures.slice()) this.discover(failure.property, () => [failure]);
+  }
+
+  private spentOn(id: number): number {
+    return id >= 0 && id < this.deviations.length ? word(this.deviations, id) : 0;
+  }
+
+  private allow(spent: number): void {
+    const { chooser } = this.system.run;
+    chooser.width = this.options.width;
+    chooser.allowance = this.options.deviations - spent;
   }
 
   private expand(id: number): void {
     const { system, graph } = this;
     const length = this.table.read(id, system.state);
     system.entered(length);
+    this.allow(this.spentOn(id));
     graph?.begin(id);
     const chosen = this.options.reduction?.choose() ?? ALL;
     let shown = 0;
@@ -176,6 +194,10 @@ export class Search {
       if (target === known) {
         this.parents = grown(this.parents, target + 1);
         this.parents[target] = 2 * id;
+        if (system.sampled) {
+          this.deviations = grown(this.deviations, target + 1);
+          this.deviations[target] = this.spentOn(id) + outcomes.deviations(outcome);
+        }
         if (system.variant.liveness) graph?.label(target, outcomes.atoms(outcome));
       }
       if (thread > 0) graph?.add(target, flags);
@@ -216,6 +238,7 @@ export class Search {
     const { system } = this;
     const { steps, state } = this.pathTo(id);
     system.enter(state);
+    this.allow(0);
     for (let thread = 1; thread < state.length; thread++) {
       if (!system.isScheduled(thread)) continue;
       system.attempt(thread);

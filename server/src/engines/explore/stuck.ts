@@ -7,7 +7,7 @@ import { ABLE, MAY_CHANGE, MAY_STOP, type System } from "./system";
 import { HALTED } from "./threads";
 
 const CACHE = 1 << 14;
-const LONGEST_SPIN = 100_000;
+const LONGEST_SPIN = 10_000;
 
 /** Whether two of the accesses that `run.accesses` lists at these offsets are a data race. */
 export function collide(
@@ -44,6 +44,7 @@ export function hasRace(system: System): boolean {
 export class Waits {
   /** Pairs of a memory and a thread's state from which the thread is known to get on. */
   private cache?: Int32Array;
+  private readonly exits = new Map<number, boolean>();
 
   constructor(private readonly system: System) {}
 
@@ -105,7 +106,7 @@ export class Waits {
 
   private runAlone(start: Int32Array, thread: number): boolean {
     const { system } = this;
-    const { outcomes, survey } = system;
+    const { outcomes } = system;
     const keyOf = (state: Int32Array): number => word(state, 0) * 2 ** 26 + word(state, thread);
     const states = new Map([[keyOf(start), start]]);
     let [first, last] = [Infinity, -1];
@@ -121,13 +122,21 @@ export class Waits {
         if (flags & (CHANGES | STOPS | DROPPED | SAMPLED)) return false;
         const [from, to] = outcomes.loop(outcome);
         [first, last] = [Math.min(first, from), Math.max(last, to)];
+        if (first <= last && !this.hasExit(first, last)) return false;
         const next = outcomes.state(outcome);
         if (!states.has(keyOf(next))) states.set(keyOf(next), next);
       }
     }
-    if (last < first) return false;
+    return first <= last;
+  }
+
+  private hasExit(first: number, last: number): boolean {
+    const { survey } = this.system;
     const { entry } = survey.point(first);
-    return hasExit(survey.routineOf(first).code, first - entry, last - entry);
+    const key = first * survey.points.length + last;
+    const known = this.exits.get(key) ?? hasExit(survey.routineOf(first).code, first - entry, last - entry);
+    this.exits.set(key, known);
+    return known;
   }
 }
 

@@ -13,8 +13,18 @@ import { Walker } from "./walks";
 
 export const LIVENESS_KINDS = ["ltl", "termination", "starvation"];
 
-/** How many samples of each arbitrary value the searches try, one after the other. */
-const WIDTHS = [2, 4, 12, 48];
+/**
+ * Where values are sampled, these searches follow each other: each ends when it is complete or has its `states`. Most
+ * bugs need few values that differ from the first sample, and the first searches try no others.
+ */
+const LEVELS = [
+  { width: 2, deviations: 1, states: 20_000 },
+  { width: 4, deviations: 2, states: 40_000 },
+  { width: 2, deviations: 2 ** 20, states: 100_000 },
+  { width: 48, deviations: 2, states: 100_000 },
+  { width: 4, deviations: 2 ** 20, states: 200_000 },
+  { width: 16, deviations: 2 ** 20, states: Infinity },
+];
 const STATES_PER_CLOCK_READING = 64;
 
 export interface Observer {
@@ -43,7 +53,9 @@ export class Study {
   complete = false;
   /** The states of the searches with fewer samples. */
   earlierStates = 0;
-  private readonly options: SearchOptions;
+  /** Whether one of those was complete, with no limit on deviations. */
+  covered = false;
+  private readonly options: Omit<SearchOptions, "width" | "deviations">;
   private level = 0;
   private analysed = 0;
   private readonly outOfTime = (): boolean => this.context.remaining() <= 0;
@@ -88,22 +100,25 @@ export class Study {
     while (!this.complete && this.open.size > 0) {
       const done = this.search.advance(STATES_PER_CLOCK_READING);
       const analysed = (done || this.search.expanded >= 8 * this.analysed + 256) && this.analyse();
-      if (done && analysed) this.widen();
+      if (done ? analysed : this.system.sampled && this.search.expanded > at(LEVELS, this.level).states)
+        this.widen(done);
       if (stop()) return;
     }
   }
 
   private newSearch(): Search {
-    this.system.run.chooser.width = at(WIDTHS, this.level);
     this.analysed = 0;
-    return new Search(this.system, this.options, (property, steps) => this.observer.found(this, property, steps));
+    return new Search(this.system, { ...this.options, ...at(LEVELS, this.level) }, (property, steps) =>
+      this.observer.found(this, property, steps),
+    );
   }
 
-  private widen(): void {
-    this.complete = !this.system.sampled || this.level === WIDTHS.length - 1;
+  private widen(done: boolean): void {
+    this.complete = !this.system.sampled || this.level === LEVELS.length - 1;
     if (this.complete) return;
     this.level++;
-    this.earlierStates = this.search.table.size;
+    this.earlierStates += this.search.expanded;
+    this.covered ||= done && at(LEVELS, this.level - 1).deviations > 2;
     this.search = this.newSearch();
   }
 

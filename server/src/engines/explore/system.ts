@@ -210,7 +210,7 @@ export class System {
       if (!(error instanceof Beyond) && !(error instanceof RangeError && error.message.includes("call stack")))
         throw error;
       this.limits.add(error instanceof Beyond ? error.message : "logic functions whose recursion fits the stack");
-      this.outcomes.add(DROPPED | LEAVES | (thread << THREAD_SHIFT), 0, 0, 0, run.next, 0);
+      this.outcomes.add(run, DROPPED | LEAVES | (thread << THREAD_SHIFT), 0);
     }
     if (ability < 0) run.accesses.length = accesses;
     run.layout.store.rollBack();
@@ -261,16 +261,8 @@ export class System {
     const { chooser, next, failures } = run;
     const digits =
       chooser.made > 0 && (this.recording || failures.length > 0) ? chooser.digits.slice(0, chooser.made) : undefined;
-    const length = flags & DROPPED ? 0 : run.length;
-    this.outcomes.add(
-      flags | (chooser.sampled ? SAMPLED : 0),
-      atoms,
-      run.loopFirst,
-      run.loopLast,
-      next,
-      length,
-      digits,
-    );
+
+    this.outcomes.add(run, flags | (chooser.sampled ? SAMPLED : 0), atoms, digits);
     for (let index = 0; index < failures.length; index += 2)
       if (this.open.has(at(failures, index))) this.failures.push({ property: at(failures, index), thread, digits });
     if (run.cut >= 0) this.cuts.add(run.cut);

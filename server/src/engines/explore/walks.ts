@@ -1,3 +1,4 @@
+import { at } from "../../model/walk";
 import { DROPPED, SPURIOUS, STATE, type Step, STOPS } from "./outcomes";
 import { word } from "./pool";
 import { Random } from "./random";
@@ -7,8 +8,8 @@ import { MAY_CHANGE, type System } from "./system";
 
 /** In 1024ths: how likely a thread is to be preempted after a move. Each routine draws one for each run. */
 const RESTLESSNESS = [0, 0, 8, 40, 120, 300, 1024];
-const LENGTHS = [40, 40, 100, 100, 300, 1000, 4000];
-const LONGEST_WALK = 200_000;
+/** Runs of each length get about half as many moves, in all, as those of the length before. */
+const LENGTHS = [60, 240, 1000, 5000, 50_000];
 /** A thread that has changed nothing for this many moves is probably spinning. */
 const PATIENCE = 24;
 
@@ -26,8 +27,8 @@ export class Walker {
   private parked: number[] = [];
   /** Whether the last move changed anything shared. */
   private changed = false;
-  /** It grows while runs are cut short. */
-  private stretch = 1;
+  /** For each length: the moves spent on runs of it. */
+  private readonly spent = LENGTHS.map(() => 0);
 
   constructor(
     private readonly system: System,
@@ -41,15 +42,17 @@ export class Walker {
     const { system, random } = this;
     const { chooser } = system.run;
     this.walks++;
-    random.caution = random.among([8, 7, 6, 3, 0]);
+    random.caution = random.among([8, 8, 8, 7, 4, 0]);
     this.restlessness = system.survey.entries.map(() => random.among(RESTLESSNESS));
+    const costs = LENGTHS.map((length, index) => (at(this.spent, index) + length) * 1.6 ** index);
+    const rank = costs.indexOf(Math.min(...costs));
     this.steps = [];
     this.parked = [];
     [chooser.random, system.recording] = [random, true];
     try {
       system.enter(system.initial);
-      if (this.take(0, false))
-        this.wander(Math.min(LONGEST_WALK, random.among(LENGTHS) * (random.below(4) === 0 ? this.stretch : 1)), stop);
+      if (this.take(0, false)) this.wander(at(LENGTHS, rank), stop);
+      this.spent[rank] = at(this.spent, rank) + this.steps.length + 1;
     } finally {
       [chooser.random, system.recording] = [undefined, false];
     }
@@ -59,7 +62,7 @@ export class Walker {
     const { system, random } = this;
     let [thread, idle, quiet] = [0, 0, 0];
     // Starting a thread does not count, so that a run gets past the start of any number of them.
-    for (let moves = 0; moves < length + 16 * system.length; moves++) {
+    for (let moves = 0; moves < length + 16 * (system.length - system.initial.length); moves++) {
       if (moves % 64 === 63 && stop()) return;
       const point = thread === 0 ? -1 : system.pointOf(thread);
       const restlessness = point < 0 ? 1024 : (this.restlessness[system.survey.point(point).routine] ?? 0);
@@ -72,7 +75,6 @@ export class Walker {
       [idle, quiet] = this.changed ? [0, 0] : [idle + 1, quiet + 1];
       if (quiet % (8 * PATIENCE) === 8 * PATIENCE - 1) this.judgeDeadlock();
     }
-    if (this.walks % 16 === 0) this.stretch = Math.min(this.stretch + 1, 32);
   }
 
   private takeAnother(): number {
