@@ -9,3 +9,7 @@
 int feclearexcept(int);
 int fetestexcept(int);
 int fegetround(void);
+#define FE_DOWNWARD 0x400
+#define FE_UPWARD 0x800
+#define FE_TOWARDZERO 0xc00
+int fesetround(int);

@@ -37,3 +37,6 @@ int clock_nanosleep(clockid_t, int, const struct timespec *, struct timespec *);
 int timer_create(clockid_t, struct sigevent *, timer_t *);
 int timer_settime(timer_t, int, const struct itimerspec *, struct itimerspec *);
 int timer_delete(timer_t);
+extern int daylight;
+extern char *tzname[2];
+void tzset(void);

@@ -13,3 +13,12 @@ static inline uint16_t htons(uint16_t __x) { return __x << 8 | __x >> 8; }
 static inline uint32_t htonl(uint32_t __x) { return (uint32_t)htons(__x) << 16 | htons(__x >> 16); }
 #define ntohs htons
 #define ntohl htonl
+struct in6_addr { uint8_t s6_addr[16]; };
+struct sockaddr_in6 {
+  sa_family_t sin6_family;
+  in_port_t sin6_port;
+  uint32_t sin6_flowinfo;
+  struct in6_addr sin6_addr;
+  uint32_t sin6_scope_id;
+};
+#define INET6_ADDRSTRLEN 46

@@ -55,7 +55,8 @@ export function call(
   if (context.logic)
     fail(callee.span, "An annotation cannot call a C function. Define a predicate or a logic function.");
   const given = readOperands();
-  if (type.prototype)
+  const guessed = callee.kind === "function" && callee.function.implicit;
+  if (type.prototype && !guessed)
     checkArgumentCount(name?.text ?? "This function", type.parameters.length, given.length, type.variadic, span);
   if (sizeOf(type.result) === undefined)
     fail(span, `This returns ${describeType(type.result)}, which is not defined here.`);

@@ -163,7 +163,7 @@ function defineFunction(
     system: name.source.system,
   });
   const body: Body = { function: entity, labels: new Map(), wanted: new Map() };
-  const context: Context = { ...outer, scope, body, prelude: [] };
+  const context: Context = { ...outer, scope, body, prelude: [], inLoop: false, switch: undefined };
   for (const parameter of signature.parameters) {
     if (!parameter.name) continue;
     scope.names.set(parameter.name.text, { kind: "object", entity: parameter.variable, type: parameter.variable.type });
@@ -196,8 +196,9 @@ function readFunction(
   let { signature } = declarator;
   if (signature?.parameters.length && !type.prototype && startsType(context, cursor))
     signature = readOldParameters(context, cursor, signature);
-  const entity = declareFunction(context, name, type, words.has("static") ? "static" : "extern");
   const defines = cursor.text === "{";
+  const nested = context.body !== undefined && (defines || words.has("auto"));
+  const entity = declareFunction(context, name, type, nested ? "nested" : words.has("static") ? "static" : "extern");
   const parameters =
     signature?.parameters ?? type.parameters.map((parameter) => makeParameter(context, parameter, undefined, span));
   result.declared.push({ entity, parameterNames: parameters.map(({ variable }) => variable.name) });
@@ -205,13 +206,7 @@ function readFunction(
   else symbols.use(entity, name);
   const replaceable =
     entity.system || entity.attributes.has("weak") || (entity.attributes.has("inline") && !words.has("inline"));
-  if (defines && (context.body || !signature))
-    fail(
-      span,
-      context.body
-        ? "Heddle cannot read a function that is defined inside another. Is a } missing above?"
-        : "A definition needs its own parameter list.",
-    );
+  if (defines && !signature) fail(span, "A definition needs its own parameter list.");
   // An inline definition that is only an alternative to the external one (C11 6.7.4) gives way to it.
   const alternative =
     (words.has("extern") && attributes.has("gnu_inline")) ||

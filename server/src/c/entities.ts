@@ -34,12 +34,19 @@ export function declareFunction(
   context: Context,
   name: Token,
   type: FunctionType,
-  how: "static" | "extern" | "implicit",
+  how: "static" | "extern" | "implicit" | "nested",
 ): CFunction {
   const { linker } = context.unit;
   const span = spanOf(name);
   const { system } = name.source;
-  const known = earlier(context, name.text, name, type, how === "static");
+  const internal = how === "static" || how === "nested";
+  const here = context.scope.names.get(name.text);
+  const known =
+    how !== "nested"
+      ? earlier(context, name.text, name, type, internal)
+      : here?.kind === "object"
+        ? here.entity
+        : undefined;
   const called = linker.externals.get(name.text);
   // A static function may be called before it is declared, and then looks external at first.
   const adopted = how === "static" && called?.kind === "function" && called.implicit && called.span.file === span.file;
@@ -52,7 +59,7 @@ export function declareFunction(
       type,
       span,
       extent: span,
-      static: how === "static",
+      static: internal,
       parameters: [],
       clauses: [],
       attributes: new Set(),
@@ -60,7 +67,7 @@ export function declareFunction(
       implicit: how === "implicit",
     };
     linker.functions.push(entity);
-    if (how !== "static" && !(system && called)) linker.externals.set(name.text, entity);
+    if (!internal && !(system && called)) linker.externals.set(name.text, entity);
   }
   if (how === "implicit") return entity;
   if (adopted) entity.static = true;

@@ -61,7 +61,8 @@ function moved(pointer: Expression, index: Expression, sign: bigint, variables: 
 }
 
 function constantVariable(place: Place): Value | undefined {
-  if (place.kind !== "variable" || !place.type.const || place.type.volatile) return undefined;
+  if (place.kind !== "variable" || place.type.volatile || (!place.type.const && place.variable.name !== ""))
+    return undefined;
   const value = place.variable.initialiser?.[0]?.value;
   return value?.kind === "constant" || value?.kind === "float" ? value.value : undefined;
 }

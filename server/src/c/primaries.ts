@@ -62,6 +62,16 @@ function named(context: Context, name: Token): Operand {
           ? !binding.type.prototype
           : binding.type.kind === "array" && binding.type.length === undefined;
       const type = vague ? entity.type : binding.type;
+      const foreign =
+        entity.kind === "variable" &&
+        entity.storage === "automatic" &&
+        entity.owner &&
+        context.body &&
+        entity.owner !== context.body.function;
+      if (foreign) {
+        const what = "a nested function's use of the variables around it";
+        return dereference(context, { kind: "unsupported", type: context.target.pointer(type), span, what }, span);
+      }
       return entity.kind === "variable"
         ? { kind: "variable", type, span, variable: entity }
         : { kind: "function", type, span, function: entity };

@@ -27,7 +27,7 @@ export const STATEMENT_WORDS = words("if else while do for switch case default b
 export const KEYWORDS = new Set([
   ...SPECIFIERS,
   ...STATEMENT_WORDS,
-  ...words("sizeof _Alignof _Generic _Static_assert asm"),
+  ...words("sizeof _Alignof _Generic _Static_assert asm __real__ __imag__"),
 ]);
 
 /** The type names that gcc has without a header. */
@@ -35,6 +35,7 @@ function builtInType(name: string, target: Target): CType | undefined {
   if (!name.startsWith("_")) return undefined;
   if (name === "__builtin_va_list") return target.pointer(VOID);
   if (name === "__int128_t" || name === "__uint128_t") return target.integer("__int128", name === "__int128_t");
+  if (name === "_Float16" || name === "__bf16") return { kind: "opaque", name, size: 2 };
   if (name === "_Float32") return target.float;
   if (name === "_Float64" || name === "_Float32x") return target.double;
   return /^(?:_Float128|_Float64x|__float128|__float80)$/.test(name) ? target.longDouble : undefined;

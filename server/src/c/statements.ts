@@ -32,6 +32,7 @@ export function labelNamed(context: Context, name: Token, defining = false): Lab
     body.labels.set(name.text, label);
     body.wanted.set(label, name);
   }
+  if (label.owner !== body.function) fail(spanOf(name), "Heddle cannot read a jump out of a nested function.");
   const { symbols } = context.unit.linker;
   if (!defining) symbols.use(label, name);
   else if (!body.wanted.delete(label))

@@ -1,0 +1,3 @@
+#pragma once
+char *basename(char *);
+char *dirname(char *);

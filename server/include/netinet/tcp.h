@@ -1,0 +1,3 @@
+#pragma once
+#include <netinet/in.h>
+#define TCP_NODELAY 1
