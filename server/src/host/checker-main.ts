@@ -6,7 +6,7 @@ import { precondition } from "./precondition";
 let running: AbortController | undefined;
 
 function reply(message: Reply): void {
-  if (process.connected) process.send?.(message);
+  process.send?.(message, (error: Error | null) => error && process.exit());
 }
 
 async function obey(order: Order): Promise<void> {
