@@ -1,4 +1,4 @@
-/** The declarations of built-in headers, each read only when the program first uses one of its names. */
+/** The declarations of system headers, each read only when the program first uses one of its names. */
 import type { Cursor } from "./cursor";
 import { KEYWORDS } from "./specifiers";
 
@@ -30,12 +30,14 @@ function addNames(cursor: Cursor, names: string[]): void {
   while (!cursor.done && !cursor.accept(";")) {
     const { text, token } = cursor;
     if (TAGGED.has(text)) addTags(cursor, names);
+    else if (cursor.accept("__attribute__") || cursor.accept("asm")) cursor.skip();
     else if (cursor.accept("=")) cursor.until(",", ";");
-    else if (text === "(" && cursor.peek(1)?.text === "*") addNames(cursor.group("("), names);
+    else if (text === "(" && (cursor.peek(1)?.text === "*" || cursor.following === "("))
+      addNames(cursor.group("("), names);
     else {
       cursor.skip();
       if (text === "{") return;
-      const pointerFollows = cursor.text === "(" && cursor.peek(1)?.text === "*";
+      const pointerFollows = cursor.text === "(" && (cursor.peek(1)?.text === "*" || cursor.following === "(");
       if (token.kind === "word" && !KEYWORDS.has(text) && AFTER_NAME.has(cursor.text) && !pointerFollows)
         names.push(text);
     }
@@ -48,10 +50,9 @@ export class DeferredDeclarations {
   /** The order of the declaration that is being read. */
   private present = Infinity;
 
-  constructor(
-    cursor: Cursor,
-    private readonly read: (declaration: Cursor) => void,
-  ) {
+  constructor(private readonly read: (declaration: Cursor) => void) {}
+
+  index(cursor: Cursor): void {
     while (!cursor.done) {
       const order = cursor.index;
       const names: string[] = [];

@@ -7,7 +7,7 @@ import { lex } from "./lexer";
 import { LIMITS } from "./limits";
 import { defineMacro, Expander, type Macro, type MacroTable, spend } from "./macros";
 import { predefinedMacros } from "./predefined";
-import { lineOf, respell, sourceFile, spanOf, spell, type Token } from "./tokens";
+import { lineOf, respell, type SourceFile, sourceFile, spanOf, spell, type Token } from "./tokens";
 
 export interface PreprocessorSettings {
   readonly finder: SourceFinder;
@@ -88,7 +88,10 @@ class Preprocessor {
   private readonly once = new Set<string>();
   private readonly saved = new Map<string, (Macro | undefined)[]>();
   private readonly packs: (number | undefined)[] = [undefined];
+  private readonly systemViews = new Map<SourceFile, SourceFile>();
   private includes = 0;
+  /** In a preprocessed file: whether the last line marker says that a system header follows. */
+  private inExpandedHeader = false;
 
   constructor(
     main: LexedFile,
@@ -105,10 +108,15 @@ class Preprocessor {
     const user: Token[] = [];
     const system: Token[] = [];
     const expander = new Expander(this.table, () => this.pull());
+    let braces = 0;
     const drain = (): boolean => {
       for (let token = expander.next(); token; token = expander.next()) {
         const pack = this.packs.at(-1);
-        const output = token.source.system ? system : user;
+        const last = user.at(-1)?.text ?? ";";
+        const expandedHeader = this.inExpandedHeader && braces === 0 && (last === ";" || last === "}");
+        const output = token.source.system || expandedHeader ? system : user;
+        if (output === user) braces += token.text === "{" ? 1 : token.text === "}" ? -1 : 0;
+        else if (expandedHeader) token = { ...token, source: this.asSystem(token.source) };
         if (token.inner) {
           const ours = annotation(token, { ...this.table, active: new Set() });
           if (ours?.inner) spend(this.table, ours.inner.length, token);
@@ -120,6 +128,12 @@ class Preprocessor {
     };
     while (!problems.attempt(drain)) expander.abandon();
     return { user, system, macros: this.table.macros };
+  }
+
+  private asSystem(source: SourceFile): SourceFile {
+    const view = this.systemViews.get(source) ?? { ...source, system: true };
+    this.systemViews.set(source, view);
+    return view;
   }
 
   private pull(): Token | undefined {
@@ -166,7 +180,8 @@ class Preprocessor {
       case "warning":
         return this.settings.problems.warn({ span, message: `#warning ${spell(rest)}` });
       default:
-        if (name.kind !== "number" && !IGNORED.has(name.text)) fail(spanOf(name), `#${name.text} is not a directive.`);
+        if (name.kind === "number") this.inExpandedHeader = /\.h"( \d)* 3/.test(spell(rest));
+        else if (!IGNORED.has(name.text)) fail(spanOf(name), `#${name.text} is not a directive.`);
     }
   }
 

@@ -28,9 +28,9 @@ export function readExternals(context: Context, cursor: Cursor): void {
 /** The context at the start of a unit, where only the built-in headers have declared anything. */
 export function openUnit(linker: Linker, annotator: Annotator, path: string, text: Preprocessed): Context {
   const unit: Unit = { linker, path, annotator, macroNames: () => text.macros.keys(), doubtful: new Set() };
-  const deferred = new DeferredDeclarations(Cursor.over(text.system, linker.problems), (cursor) =>
-    readExternals(system, cursor),
-  );
+  const deferred = new DeferredDeclarations((cursor) => readExternals(system, cursor));
+  const declarations = Cursor.over(text.system, linker.problems);
+  linker.problems.attempt(() => deferred.index(declarations));
   const scope = new Scope("system", undefined, undefined, (name) => deferred.force(name));
   const system: Context = { unit, target: linker.target, scope, prelude: [], depth: 0 };
   return { ...system, scope: new Scope("file", scope) };
