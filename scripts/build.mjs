@@ -1,7 +1,7 @@
-// Builds dist/. With --quick it leaves out the code caches, which only shorten start-up.
+// Builds dist/. With --quick it leaves out the code cache, which only shortens start-up.
 import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
-import { chmodSync, cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { noticesFor } from "./notices.mjs";
 
 const programs = {
@@ -56,15 +56,9 @@ const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile?.inputs ??
 writeFileSync("dist/third-party-notices.txt", noticesFor([...inputs, ...Object.values(assets)]));
 
 if (!process.argv.includes("--quick")) {
-  const check = [
-    "--require",
-    "./scripts/record-cache.cjs",
-    "dist/cli.js",
-    "check",
-    "scripts/warm-up.c",
-    "--timeout",
-    "3",
-  ];
-  spawnSync(process.execPath, check, { stdio: "ignore", timeout: 10_000 });
-  for (const name of readdirSync("dist/bundles")) if (name.endsWith(".part")) rmSync(`dist/bundles/${name}`);
+  const check = ["dist/cli.js", "check", "scripts/warm-up.c", "--engine", "explore"];
+  spawnSync(process.execPath, ["--require", "./scripts/record-cache.cjs", ...check], {
+    stdio: "ignore",
+    timeout: 30_000,
+  });
 }

@@ -3,6 +3,7 @@ import type { Compilation } from "../model/compilation";
 import { type Complaint, messageOf, startOf } from "../report/outcome";
 import { diskFiles, InputError } from "./files";
 import type { Input } from "./job";
+import { prepareParser } from "./parser";
 
 export function complaintOf(error: unknown, paths: readonly string[]): Complaint {
   const span = paths[0] === undefined ? undefined : startOf(paths[0]);
@@ -13,6 +14,7 @@ export function complaintOf(error: unknown, paths: readonly string[]): Complaint
 
 /** Reads and compiles a program. It throws only what `complaintOf` explains. */
 export async function load({ paths, unsaved, compile: options }: Input): Promise<Compilation> {
+  await prepareParser();
   const compilation = await compile(paths, diskFiles(unsaved), options);
   const { errors, outline } = compilation;
   if (errors.length === 0 && options.function && !outline.functions.some(({ name }) => name === options.function))

@@ -4,6 +4,7 @@ import { combineFlags, type CompileCommands, readCompileCommands } from "../host
 import { fileKey, stampOf } from "../host/files";
 import type { Input } from "../host/job";
 import { complaintOf } from "../host/load";
+import { prepareParser } from "../host/parser";
 import { compile } from "../lower/compile";
 import type { Compilation, CompileOptions } from "../model/compilation";
 import type { Program } from "../model/program";
@@ -65,6 +66,7 @@ export class Snapshot {
     let compilation: Compilation;
     try {
       options = { ...combineFlags(settings, paths, compileCommandsFor(settings)), spuriousWakeups, function: subject };
+      await prepareParser();
       compilation = await compile(paths, files, options);
     } catch (error) {
       compilation = failed(error, paths, files);
