@@ -30,8 +30,11 @@ export interface Host {
 export interface Translation {
   readonly program: FlatProgram;
   readonly table: MonitorTable;
-  /** Leave `at` alone where it has a label and a quantified variable: the prover can copy all memory. */
-  readonly snapshots: boolean;
+  /**
+   * For the prover, which can copy all memory, `at` stays where it has a label and a quantified variable.
+   * Within a step an `action` stays too, for its name.
+   */
+  readonly proving: boolean;
   readonly host?: Host;
 }
 
@@ -78,7 +81,7 @@ export class FormulaTranslator {
 
   /** Whether `binder` would end up inside a monitor, where it has no meaning. */
   private trapped(node: Expression, binder: Binder, moment: Moment): boolean {
-    if (node.kind === "at" && node.label !== undefined && this.context.snapshots)
+    if (node.kind === "at" && node.label !== undefined && this.context.proving)
       return this.trapped(node.operand, binder, "state");
     if (PAST.has(node.kind) || (moment === "state" && STEP.has(node.kind)))
       return contains(node, (part) => part.kind === "bound" && part.binder.id === binder.id);
@@ -131,7 +134,7 @@ export class FormulaTranslator {
         if (moment === "state") return this.record(node, this.closed(node));
         if (moment === "first")
           return node.kind === "old" ? here(node.operand) : constant(Number(node.kind === "only"));
-        if (node.kind === "action") return here(node.operand);
+        if (node.kind === "action") return this.context.proving ? mapOperands(node, here) : here(node.operand);
         if (node.kind === "only") return mapOperands(node, here);
         if (node.kind === "old") return old(this.evaluate(node.operand, "state"));
         return old(this.evaluate(this.closed(node.operand), "state"));

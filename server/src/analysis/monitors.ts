@@ -9,9 +9,9 @@ import { FormulaTranslator, type Host, type Moment, type Translation, type Use }
 import { MonitorTable } from "./monitors-table";
 
 /** Replaces history formulas by monitors. It throws `Unsupported` for one that has no such form. */
-export function addMonitors(program: FlatProgram, snapshots = false): FlatProgram {
+export function addMonitors(program: FlatProgram, proving = false): FlatProgram {
   const table = new MonitorTable();
-  const context: Translation = { program, table, snapshots };
+  const context: Translation = { program, table, proving };
   const translate = (formula: Expression, use: Use, moment: Moment): Expression =>
     new FormulaTranslator(context, use).translate(formula, moment);
   const claims = (list: FlatProgram["invariants"]): FlatProgram["invariants"] =>

@@ -3,6 +3,9 @@ import { numberOf, parseSExpressions, type SExpression } from "./sexpression";
 /** Runs SMT-LIB commands and gives what they print. */
 export type Backend = (commands: string) => string;
 
+/** Options of the form `module.name` outlast a plain `(reset)`, so each one that an engine sets is put back here. */
+export const RESET = "(reset)(set-option :smt.max_conflicts 4294967295)";
+
 export type Answer = "sat" | "unsat" | "unknown";
 
 export interface CheckOptions {
@@ -34,7 +37,7 @@ export class Solver {
 
   /** Forgets all declarations, assertions and options. */
   reset(): void {
-    this.pending = ["(reset)"];
+    this.pending = [RESET];
     this.limits = "";
   }
 

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { assetPath } from "../model/assets";
-import type { Backend } from "./solver";
+import { type Backend, RESET } from "./solver";
 
 interface Z3Module {
   readonly HEAPU8: Uint8Array;
@@ -8,6 +8,7 @@ interface Z3Module {
   _free(pointer: number): void;
   _Z3_mk_config(): number;
   _Z3_mk_context(config: number): number;
+  _Z3_del_context(context: number): void;
   _set_noop_error_handler(context: number): void;
   _Z3_eval_smtlib2_string(context: number, text: number): number;
   UTF8ToString(pointer: number): string;
@@ -22,9 +23,15 @@ export async function loadWasmZ3(): Promise<Backend> {
   const start = createRequire(path)(path) as (options: object) => Promise<Z3Module>;
   const silent = (): void => undefined;
   const z3 = await start({ print: silent, printErr: silent });
-  const context = z3._Z3_mk_context(z3._Z3_mk_config());
-  z3._set_noop_error_handler(context);
+  const config = z3._Z3_mk_config();
+  let context = 0;
   return (commands) => {
+    // A context keeps its memory, and a limit that it has run into, past `(reset)`.
+    if (context === 0 || commands.startsWith(RESET)) {
+      if (context !== 0) z3._Z3_del_context(context);
+      context = z3._Z3_mk_context(config);
+      z3._set_noop_error_handler(context);
+    }
     const bytes = Buffer.from(`${commands}\0`);
     const text = z3._malloc(bytes.length);
     z3.HEAPU8.set(bytes, text);

@@ -8,11 +8,11 @@ import { World } from "./encode/world";
 import { type Explanation, explain } from "./explain";
 import { type Casualties, houdini } from "./infer/houdini";
 import { spacer } from "./infer/spacer";
-import { isInductive, strengthen } from "./infer/strengthen";
+import { strengthen } from "./infer/strengthen";
 import type { Session } from "./logic/session";
 import { ModularSystem } from "./modular";
 import { productOf } from "./product";
-import { conditionOf, type Obligation, type Rule, type System } from "./system";
+import { conditionOf, type Obligation, premisesOf, type Relation, type Rule, type System } from "./system";
 import { alwaysLeaves } from "./termination";
 import { Threads } from "./threads";
 
@@ -24,6 +24,8 @@ export interface Method {
   readonly product: boolean;
   /** Whether Spacer does the search, with small arrays as their cells. */
   readonly horn: boolean;
+  /** Whether invariants are shown from the guarantees alone, where they can be. */
+  readonly observed?: boolean;
 }
 
 const MOST_CELLS = 48;
@@ -31,9 +33,10 @@ const MOST_CELLS = 48;
 /** The proofs of one flat program's goals by one method. Each uses what those before it have found. */
 export class Attempt {
   private readonly world: World;
+  private readonly observed: boolean;
   private readonly modular: ModularSystem;
   private system: System | undefined;
-  private casualties: Casualties | undefined;
+  private readonly casualties: Casualties = new Map();
   private faithful: boolean | undefined;
   private readonly stuck = new Map<PropertyId, { obligation: Obligation; path: readonly Rule[] }>();
 
@@ -46,11 +49,14 @@ export class Attempt {
   ) {
     this.world = new World(program, method.horn ? MOST_CELLS : 0);
     const threads = new Threads(this.world, assumed, { contracts: method.contracts, stepwise: method.product });
-    this.modular = new ModularSystem(threads);
+    this.observed = method.observed === true && threads.guaranteed !== undefined;
+    this.modular = new ModularSystem(threads, this.observed);
     this.system = method.product ? undefined : this.modular;
   }
 
   proves(goal: PropertyId): boolean {
+    const stated = this.program.invariants.some(({ property }) => property === goal);
+    if (this.method.observed && !(this.observed && stated)) return false;
     this.session.unfold = definitions(this.world, this.session);
     if (!this.system) {
       if (!productOf(this.modular)) return false;
@@ -72,16 +78,16 @@ export class Attempt {
     return stuck && explain(this.session, this.world, stuck.obligation, this.casualties, stuck.path);
   }
 
-  private guess(): void {
-    if (this.casualties) return;
-    const casualties = houdini(this.world, this.modular, this.session);
-    let checked = false;
-    try {
-      checked = isInductive(this.session, this.modular.rules);
-    } finally {
-      if (!checked) for (const { facts } of this.modular.relations) facts.clear();
-    }
-    this.casualties = casualties;
+  /** Runs Houdini on the relations, and on all that they depend on, unless it has been run on them. */
+  private guess(wanted: readonly Relation[] = this.modular.relations): void {
+    const needed = new Set(wanted);
+    for (const relation of needed)
+      for (const rule of this.modular.rules)
+        if (rule.head.relation === relation) for (const premise of premisesOf(rule)) needed.add(premise.relation);
+    const fresh = this.modular.relations.filter((relation) => needed.has(relation) && !this.casualties.has(relation));
+    if (fresh.length === 0) return;
+    for (const [relation, lost] of houdini(this.world, this.modular, fresh, this.session))
+      this.casualties.set(relation, lost);
   }
 
   private discharges(goal: PropertyId): boolean {
@@ -90,8 +96,8 @@ export class Attempt {
     const possible = (obligation: Obligation): boolean => session.possible(conditionOf(obligation));
     const all = system.obligations.filter(({ property }) => property === goal);
     let open = all.filter(possible);
-    if (open.length > 0 && !this.casualties) {
-      this.guess();
+    if (open.length > 0) {
+      this.guess(open.flatMap(premisesOf).map(({ relation }) => relation));
       open = open.filter(possible);
     }
     const [first] = open;

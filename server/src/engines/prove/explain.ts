@@ -75,12 +75,12 @@ export function explain(
   session: Session,
   world: World,
   obligation: Obligation,
-  casualties: Casualties | undefined,
+  casualties: Casualties,
   path: readonly Rule[],
 ): Explanation {
   const { own, span, reason } = obligation;
   if (reason) return { reason, span };
-  const lost = own?.location === undefined ? undefined : casualties?.get(own.relation)?.get(own.location);
+  const lost = own?.location === undefined ? undefined : casualties.get(own.relation)?.get(own.location);
   const unstable = [...(lost ?? [])].filter(
     ([guess, rule]) => rule.interference && !session.possible(and(conditionOf(obligation), guess)),
   );

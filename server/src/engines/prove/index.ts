@@ -54,7 +54,11 @@ class Prover {
 
   run(): void {
     this.establishLemmas();
-    for (const goals of this.groups()) this.tryGoals(goals, BY_CONTRACT, 1 / 2);
+    const invariant = (goal: PropertyId): boolean => at(this.task.properties, goal).kind === "invariant";
+    for (const goals of this.groups()) {
+      if (this.established.size > 0) this.tryGoals(goals.filter(invariant), { ...BY_CONTRACT, observed: true }, 1 / 2);
+      this.tryGoals(goals, BY_CONTRACT, 1 / 2);
+    }
     FALLBACKS.forEach((method, index) => {
       const redundant = !method.contracts && !method.product && this.established.size === 0;
       for (const goals of redundant ? [] : this.groups())

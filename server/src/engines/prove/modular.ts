@@ -17,11 +17,11 @@ import {
   programStart,
   relyClaims,
   startOf,
-  stepSatisfies,
 } from "./claims";
 import { type Block, type Component, ENDED } from "./encode/component";
-import { havocked } from "./encode/components";
-import { changesAnything } from "./encode/frames";
+import { allowedSteps } from "./encode/allowed-steps";
+import { havocked, onlooker } from "./encode/components";
+
 import { withEntry } from "./encode/history";
 import { variablesOf } from "./encode/memory";
 import { Store } from "./encode/state";
@@ -63,9 +63,14 @@ export class ModularSystem implements System {
   private readonly strangers: readonly Instance[];
   private readonly invariants: Term;
 
-  constructor(readonly threads: Threads) {
+  /** `observed`: only the invariants are to be shown, of the steps that the threads' guarantees allow. */
+  constructor(
+    readonly threads: Threads,
+    observed: boolean,
+  ) {
     const { world, setup, components } = threads;
-    this.relations = [...components, setup].map((component) => ({
+    const observer = onlooker(components.length);
+    this.relations = [...components, observer, setup].map((component) => ({
       component,
       variables: [...world.shared, ...component.variables],
       positions: new Map([[component.position, locationsOf(component)]]),
@@ -77,6 +82,24 @@ export class ModularSystem implements System {
     const beginning = { situation: { others: [], guard: TRUE }, state: programStart(world) };
     this.addComponent(setup, [beginning]);
     this.setupObligations = [...this.obligations];
+    if (observed) this.addObserver(observer);
+    else this.addThreads();
+  }
+
+  private addObserver(observer: Component): void {
+    const { world, guaranteed } = this.threads;
+    if (!guaranteed) throw new Error("a thread that writes has no guarantee");
+    this.addComponent(observer, this.starts);
+    for (const { index, guarantees } of guaranteed) {
+      const actor = at(this.strangers, index);
+      this.addByClauses(observer, [0], [actor], guarantees, actor);
+    }
+    const anywhere = { own: this.apply(itself(observer), 0), others: [], guard: this.invariants };
+    this.oblige(anywhere, invariantClaims(world, TRUE, new Store()), (term) => term);
+  }
+
+  private addThreads(): void {
+    const { components } = this.threads;
     for (const component of components) this.addComponent(component, component.declaration ? this.starts : []);
     for (const component of components) this.addInterference(component);
     this.addJointClaims();
@@ -276,28 +299,23 @@ export class ModularSystem implements System {
   ): void {
     const { threads } = this;
     const { world } = threads;
-    const before = new Store();
-    const after = withEntry(
-      world,
-      actors.reduce((store, actor) => havocked(world, actor.component.routine, store), new Store()),
-      before,
-    );
-    const allowed = clauses.map((clause) =>
-      speaker.rename(stepSatisfies(world, clause, speaker.component.frame, { before, after })),
-    );
+    const havoc = actors.reduce((store, actor) => havocked(world, actor.component.routine, store), new Store());
     const apart = speaker.values.size > 0 ? distinct(speaker, itself(component)) : TRUE;
-    const guard = and(
-      changesAnything(world.memory, before, after),
-      ...allowed,
-      apart,
-      assumedInvariants(threads, after),
-    );
     const properties = clauses.map(({ property }) => at(world.program.properties, property));
-    const source = properties.map(({ kind, name }) => (name ? `${kind} ${name}` : `the ${kind}`)).join(" and ");
-    this.interfere(component, locations, { others: [], guard }, (each) => after.get(each), {
-      source: `a step that ${source} allows`,
-      span: properties[0]?.span,
-    });
+    const origin = properties.map(({ kind, name }) => (name ? `${kind} ${name}` : `the ${kind}`)).join(" and ");
+    const formulas = clauses.map(({ formula }) => formula);
+    for (const { actions, guard, after } of allowedSteps(world, speaker.component.frame, formulas, havoc)) {
+      const situation = {
+        others: [],
+        guard: and(speaker.rename(and(guard, assumedInvariants(threads, after))), apart),
+      };
+      const source =
+        actions.length > 0 ? `the step ${actions.join(" and ")} of ${origin}` : `a step that ${origin} allows`;
+      this.interfere(component, locations, situation, (each) => speaker.rename(after.get(each)), {
+        source,
+        span: properties[0]?.span,
+      });
+    }
     const silent = actors.map((actor) => actor.component.routine).filter((routine) => threads.writesSilently(routine));
     if (silent.length === 0) return;
     const objects = silent.flatMap(({ code }) => code.flatMap((node) => threads.silentTargets(node)));

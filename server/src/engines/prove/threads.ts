@@ -56,6 +56,9 @@ export class Threads {
   /** For each thread, the relies that cover all that it does. They are demanded of the others at all times. */
   readonly lastingRelies: readonly (readonly StepClause[])[];
 
+  /** The threads that write, if guarantees stand for all of them. */
+  readonly guaranteed?: Surroundings["writers"];
+
   /** `assumed` are the clauses that may stand for code. `stepwise` keeps every move apart. */
   constructor(
     readonly world: World,
@@ -67,11 +70,13 @@ export class Threads {
     this.lastingRelies = runners.map(({ routine }) => this.lasting(routine, "others"));
     const usable = (clauses: readonly StepClause[]): StepClause[] =>
       clauses.filter(({ property }) => options.contracts && assumed.has(property));
+    const writing = runners.flatMap(({ routine }, index) =>
+      this.writes(routine) ? [{ index, guarantees: usable(this.lasting(routine, "own")) }] : [],
+    );
+    this.guaranteed = writing.every(({ guarantees }) => guarantees.length > 0) ? writing : undefined;
     this.surroundings = runners.map((runner, index) => {
-      const writers = runners.flatMap((other, position) =>
-        (other !== runner || runner.instances > 1) && this.writes(other.routine) && !runner.declaration?.environment
-          ? [{ index: position, guarantees: usable(this.lasting(other.routine, "own")) }]
-          : [],
+      const writers = writing.filter(
+        (other) => (other.index !== index || runner.instances > 1) && !runner.declaration?.environment,
       );
       const relies = usable(at(this.lastingRelies, index));
       const still = relies.some(({ formula }) => formula.kind === "only" && formula.regions.length === 0);

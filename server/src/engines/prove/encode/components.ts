@@ -3,15 +3,15 @@ import type { Routine, ThreadDeclaration } from "../../../model/program";
 import { Unsupported } from "../../../model/unsupported";
 import { at, expressionsOf, visit } from "../../../model/walk";
 import { add, number } from "../logic/arithmetic";
-import { and } from "../logic/boolean";
+
 import { type Term, twin, variable } from "../logic/term";
+import { allowedSteps } from "./allowed-steps";
 import { writtenBy } from "./census";
 import { type Block, type Component, emptyBlock } from "./component";
 import { CutPoints } from "./cut-points";
-import { holds, valueIn } from "./evaluate";
+import { valueIn } from "./evaluate";
 import { anyThread, BlockBuilder } from "./execute";
-import { changesAnything } from "./frames";
-import { withEntry } from "./history";
+
 import { variablesOf } from "./memory";
 import { Store } from "./state";
 import { anyValue } from "./values";
@@ -50,16 +50,31 @@ export function havocked(world: World, routine: Routine, store = new Store()): S
   return store;
 }
 
-/** The surroundings of a function that is checked alone: one step, which the program's formulas describe. */
+/** The surroundings of a function that is checked alone: the steps that the program's formulas describe. */
 function environmentBlock(world: World, routine: Routine): Block {
-  const before = new Store();
-  const after = withEntry(world, havocked(world, routine), before);
-  const allowed = world.program.environment.map((formula) => holds(formula, { world, state: after, before }));
-  const guard = and(changesAnything(world.memory, before, after), ...allowed);
   const block = emptyBlock(0);
-  block.steps.push({ reached: guard, state: after, guard, before, after, clauses: new Map() });
-  block.exits.push({ to: 0, guard, store: after, events: new Map() });
+  for (const { guard, after } of allowedSteps(world, undefined, world.program.environment, havocked(world, routine))) {
+    block.steps.push({ reached: guard, state: after, guard, before: new Store(), after, clauses: new Map() });
+    block.exits.push({ to: 0, guard, store: after, events: new Map() });
+  }
   return block;
+}
+
+/** A thread that does nothing, and so sees every state. */
+export function onlooker(index: number): Component {
+  const position = variable("Int");
+  return {
+    index,
+    routine: { name: "onlooker", parameters: 0, locals: [], code: [] },
+    instances: 1,
+    frame: { locals: [], snapshots: new Map(), me: number(0), self: number(0) },
+    position,
+    variables: [position],
+    blocks: new Map(),
+    merged: false,
+    splitsMoves: false,
+    live: () => new Set(),
+  };
 }
 
 export function buildComponent(

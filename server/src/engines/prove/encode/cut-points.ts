@@ -1,9 +1,9 @@
 import { depthFirst, flowGraph, reach, reverse } from "../../../analysis/graph";
-import { atomicDepths, startsMove } from "../../../analysis/steps";
+import { atomicDepths, observesOthers, startsMove } from "../../../analysis/steps";
 import type { FlatProgram, Routine } from "../../../model/program";
 import { isShared } from "../../../model/program";
 import { Unsupported } from "../../../model/unsupported";
-import { at } from "../../../model/walk";
+import { at, expressionsOf } from "../../../model/walk";
 import { loopHeads, writtenBy } from "./census";
 
 /** Where a routine's moves and loops begin. */
@@ -35,10 +35,18 @@ export class CutPoints {
       );
     });
     const unfinished = reach(reverse(graph), joining, (index) => starts[index] !== "always");
+    // A `yield` matters only if the rest of its move can tell when it runs.
+    const timed = positions.filter((index) => {
+      const node = at(code, index);
+      const observes = expressionsOf(node).some((part) => observesOthers(part, program));
+      return starts[index] !== "always" && (node.ghost || node.kind === "label" || observes);
+    });
+    const telling = reach(reverse(graph), timed, (index) => starts[index] !== "always");
+    const idle = (index: number): boolean => at(code, index).kind === "yield" && !telling.has(index + 1);
     this.depths = depths;
     this.ranks = ranks;
     this.heads = loopHeads(routine);
-    this.scheduling = new Set(positions.filter((index) => starts[index] !== "never"));
+    this.scheduling = new Set(positions.filter((index) => starts[index] !== "never" && !idle(index)));
     this.splitsMoves = positions.some(
       (index) =>
         (this.heads.has(index) || starts[index] === "sometimes") && (unfinished.has(index) || at(depths, index) > 0),

@@ -132,6 +132,8 @@ function evaluate(node: Expression, scope: Scope): Term {
       return list(node.operator, node.operands.map(value));
     case "monitor":
       return state.get(at(world.monitors, node.index));
+    case "action":
+      return evaluate(node.operand, scope);
     case "old":
       return evaluate(node.operand, { ...scope, state: scope.before ?? state, locals: scope.locals ?? state });
     case "only":
@@ -190,7 +192,7 @@ function quantify(node: Of<"forall" | "exists">, binders: readonly Binder[], sco
   return (universal ? and : or)(...values.map(instance));
 }
 
-function areaOf({ address, size, indices }: Region, scope: Scope): Area {
+export function areaOf({ address, size, indices }: Region, scope: Scope): Area {
   return {
     address: valueIn(address, scope),
     object: baseObject(address),

@@ -6,6 +6,7 @@ import type { Session } from "../logic/session";
 import { FALSE, freeVariables, type Term, TRUE } from "../logic/term";
 import { type Application, conditionOf, premisesOf, type Relation, type Rule, type System } from "../system";
 import { candidatesFor } from "./candidates";
+import { isInductive } from "./strengthen";
 
 /** For each guess that was dropped at a location, the rule that broke it. */
 export type Casualties = Map<Relation, Map<number, Map<Term, Rule>>>;
@@ -48,10 +49,10 @@ function dependsOn(rule: Rule, changed: Application): boolean {
 }
 
 /** Sets the facts of each relation to the greatest inductive set of guesses. If it is cut short, it sets none. */
-export function houdini(world: World, system: System, session: Session): Casualties {
+export function houdini(world: World, system: System, relations: readonly Relation[], session: Session): Casualties {
   const alive = new Map<Relation, Map<number, readonly Term[]>>();
-  const casualties: Casualties = new Map(system.relations.map((relation) => [relation, new Map()]));
-  for (const relation of system.relations) {
+  const casualties: Casualties = new Map(relations.map((relation) => [relation, new Map()]));
+  for (const relation of relations) {
     const { component, positions, facts } = relation;
     if (!component || component.declaration?.environment) continue;
     const guesses = candidatesFor(world, system, relation, component);
@@ -67,8 +68,10 @@ export function houdini(world: World, system: System, session: Session): Casualt
     alive.set(relation, new Map(located));
     for (const [location] of located) facts.set(location, FALSE);
   }
+  let checked = false;
   try {
-    const pending = new Set(system.rules);
+    const rules = system.rules.filter(({ head }) => relations.includes(head.relation));
+    const pending = new Set(rules);
     for (const rule of pending) {
       pending.delete(rule);
       const { relation, location = 0 } = rule.head;
@@ -80,11 +83,11 @@ export function houdini(world: World, system: System, session: Session): Casualt
       casualties.get(relation)?.set(location, lost);
       alive.get(relation)?.set(location, kept);
       relation.facts.set(location, and(...kept));
-      for (const other of system.rules) if (dependsOn(other, rule.head)) pending.add(other);
+      for (const other of rules) if (dependsOn(other, rule.head)) pending.add(other);
     }
-  } catch (error) {
-    for (const { facts } of system.relations) facts.clear();
-    throw error;
+    checked = isInductive(session, rules);
+  } finally {
+    if (!checked) for (const { facts } of relations) facts.clear();
   }
   return casualties;
 }

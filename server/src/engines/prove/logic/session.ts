@@ -6,13 +6,15 @@ import { FALSE, type Term } from "./term";
 export class OutOfTime extends Error {}
 
 /** Enough for any query that the inference should wait for. */
-const EFFORT = 4_000_000;
+const MOST_CONFLICTS = 20_000;
+const NONLINEAR_MILLISECONDS = 1500;
 
 /** One set of formulas in the solver, with questions about it. */
 export class Query {
   private readonly declared = new Set<Term | string>();
   private readonly flags = new Set<Term>();
   private readonly instantiator: Instantiator;
+  private nonlinear = false;
 
   constructor(
     private readonly session: Session,
@@ -48,6 +50,7 @@ export class Query {
     if (term.operator === "variable" || term.operator === "forall") solver.send(`(declare-const ${name} ${sort})`);
     else {
       for (const part of term.operands) this.define(part);
+      this.nonlinear ||= ["product", "div", "mod"].includes(term.operator) && !term.operands.some(isLiteral);
       if (term.operator === "uninterpreted" && term.name && !this.declared.has(term.name)) {
         this.declared.add(term.name);
         solver.send(
@@ -78,7 +81,8 @@ export class Query {
   check(assuming: readonly string[] = []): Answer {
     this.session.tick();
     for (const fact of this.instantiator.take()) this.session.solver.send(`(assert ${this.define(fact)})`);
-    return this.session.solver.check({ assuming, effort: EFFORT });
+    const milliseconds = this.nonlinear ? Math.min(NONLINEAR_MILLISECONDS, this.session.remaining()) : undefined;
+    return this.session.solver.check({ assuming, milliseconds });
   }
 
   values(names: readonly string[]): bigint[] {
@@ -99,7 +103,9 @@ export class Session {
 
   restart(): void {
     this.solver.reset();
-    this.solver.send(`(set-option :produce-unsat-cores true)${PRELUDE}`);
+    this.solver.send(
+      `(set-option :produce-unsat-cores true)(set-option :smt.max_conflicts ${MOST_CONFLICTS})${PRELUDE}`,
+    );
   }
 
   tick(): void {
