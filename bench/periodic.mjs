@@ -9,12 +9,29 @@ const LIMIT_SECONDS = 30;
 async function measure(example, fault, hyperPeriods, snapshots, whole) {
   const words = [process.execPath, "dist/cli.js", "check", `examples/${example}.c`, "--format", "json"];
   words.push("-D", `FAULT=${fault}`, "-D", `HYPER_PERIODS=${hyperPeriods}`, "--timeout", String(LIMIT_SECONDS));
-  words.push("--engine", "bounded", "--check", "assertion", "--snapshots", snapshots, ...(whole ? ["--no-slicing"] : []));
+  words.push(
+    "--engine",
+    "bounded",
+    "--check",
+    "assertion",
+    "--snapshots",
+    snapshots,
+    ...(whole ? ["--no-slicing"] : []),
+  );
   const { stdout, seconds, megabytes } = await timed(words, { limit: 2 * LIMIT_SECONDS });
   const { results = [], statistics = {} } = JSON.parse(stdout || "{}");
-  const verdict = ["violated", "unknown", "bounded"].find((worst) => results.some((result) => result.verdict === worst));
+  const verdict = ["violated", "unknown", "bounded"].find((worst) =>
+    results.some((result) => result.verdict === worst),
+  );
   const figure = (name) => statistics[`bounded.${name}`] ?? NaN;
-  return [seconds.toFixed(1), Math.round(megabytes), figure("terms"), figure("writes"), figure("observations").toFixed(1), verdict ?? "none"];
+  return [
+    seconds.toFixed(1),
+    Math.round(megabytes),
+    figure("terms"),
+    figure("writes"),
+    figure("observations").toFixed(1),
+    verdict ?? "none",
+  ];
 }
 
 function printRow([name, ...cells]) {
@@ -34,4 +51,7 @@ export async function periodicTable({ faults = [0], whole = false } = {}) {
 }
 
 if (import.meta.filename === process.argv[1])
-  await periodicTable({ faults: process.argv.includes("--all") ? [0, 1, 2] : [0], whole: process.argv.includes("--whole") });
+  await periodicTable({
+    faults: process.argv.includes("--all") ? [0, 1, 2] : [0],
+    whole: process.argv.includes("--whole"),
+  });

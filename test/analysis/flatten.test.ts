@@ -4,13 +4,16 @@ import { flatten } from "../../server/src/analysis/flatten";
 import { sliceSpans } from "../../server/src/analysis/slice-lines";
 import { load, runEngine } from "../bounded/engine";
 
-const HEADERS = "#include <assert.h>\n#include <pthread.h>\n#include <stdint.h>\n#include <stdlib.h>\n#include <string.h>\n";
+const HEADERS =
+  "#include <assert.h>\n#include <pthread.h>\n#include <stdint.h>\n#include <stdlib.h>\n#include <string.h>\n";
 
 async function sliced(text, ...keys) {
   const flat = flatten((await load(HEADERS + text)).only(...keys), { contracts: false, slicing: true });
   const code = flat.routines.flatMap((routine) => routine.code);
   const kindsOn = (name) => [
-    ...new Set(code.filter((node) => node.targets?.some((id) => flat.objects[id].name === name)).map((node) => node.kind)),
+    ...new Set(
+      code.filter((node) => node.targets?.some((id) => flat.objects[id].name === name)).map((node) => node.kind),
+    ),
   ];
   return { flat, code, kindsOn };
 }
@@ -74,7 +77,8 @@ describe("slicing", () => {
     const text = (loop) => `int n = 5, level, noise;\n//@ invariant low: level < 2;
       //@ thread;
       void run(void) { ${loop} noise++; level = 1; }`;
-    const assumed = async (loop) => (await sliced(text(loop), "low")).flat.assumptions.filter((line) => /loop/.test(line));
+    const assumed = async (loop) =>
+      (await sliced(text(loop), "low")).flat.assumptions.filter((line) => /loop/.test(line));
     expect(await assumed("while (noise != 7)")).toEqual(["the loop at line 9 ends"]);
     expect(await assumed("for (int i = 0; i < 1000; i++)")).toEqual([]);
   });
@@ -108,7 +112,8 @@ describe("slicing", () => {
 
 describe("simplification", () => {
   test("checks that ranges decide are removed", async () => {
-    const text = (end) => `int a[8];\n//@ thread;\nvoid run(void) { for (int i = 0; i < ${end}; i++) a[i] = 8 / (i + 1); }`;
+    const text = (end) =>
+      `int a[8];\n//@ thread;\nvoid run(void) { for (int i = 0; i < ${end}; i++) a[i] = 8 / (i + 1); }`;
     const isLeft = ({ kind }) => kind === "check" || kind === "touch";
     expect((await sliced(text(8), "memory", "division")).code.some(isLeft)).toBe(false);
     expect((await sliced(text(9), "memory", "division")).code.some(isLeft)).toBe(true);
@@ -133,7 +138,8 @@ describe("simplification", () => {
   });
 
   test("unless hides no race", async () => {
-    const text = (racy) => `int stop, x;\n//@ racy ${racy};\n//@ thread 2;\nvoid run(void) {\n//@ unless stop;\n{ x = 1; } stop = 1; }`;
+    const text = (racy) =>
+      `int stop, x;\n//@ racy ${racy};\n//@ thread 2;\nvoid run(void) {\n//@ unless stop;\n{ x = 1; } stop = 1; }`;
     expect(await verdict(text("stop"), "data-race")).toBe("violated");
     expect(await verdict(text("stop, x"), "data-race")).toBe("proved");
   });

@@ -16,7 +16,8 @@ async function verdictOf(text, key, options) {
   const found = [];
   for (const program of programs) {
     const goals = program.goals.filter((goal) => label(goal) === key);
-    if (goals.length > 0) found.push(...(await runEngine("bounded", { ...program, goals }, sources, options)).verdicts.values());
+    if (goals.length > 0)
+      found.push(...(await runEngine("bounded", { ...program, goals }, sources, options)).verdicts.values());
   }
   return found.find((verdict) => verdict !== "proved" && verdict !== "bounded") ?? found.sort()[0];
 }
@@ -55,16 +56,47 @@ describe("a program and its broken twin", () => {
     int main(void) { pthread_t t; ${body.replace("START", "pthread_create(&t, 0, other, argument);")} return 0; }`;
 
   test.each([
-    ["unsigned arithmetic wraps", "assertion", (n) => main(`unsigned v = any(); assert(v + 1 > v || v == ${n});`), "4294967295u", "7"],
-    ["division truncates", "assertion", (n) => main(`int v = any(); if (v < 0) assert(v % 4 <= ${n} && v / 4 * 4 >= v);`), "0", "-1"],
-    ["shifts keep the sign", "assertion", (type) => main(`${type} v = any(); if (v >> 31) assert(v >> 31 == -1);`), "int", "unsigned"],
-    ["annotations do not wrap", "exact", (n) => main(`unsigned long v = any();\n//@ assert exact: v * v + ${n} > 0;\n`), "1", "0"],
+    [
+      "unsigned arithmetic wraps",
+      "assertion",
+      (n) => main(`unsigned v = any(); assert(v + 1 > v || v == ${n});`),
+      "4294967295u",
+      "7",
+    ],
+    [
+      "division truncates",
+      "assertion",
+      (n) => main(`int v = any(); if (v < 0) assert(v % 4 <= ${n} && v / 4 * 4 >= v);`),
+      "0",
+      "-1",
+    ],
+    [
+      "shifts keep the sign",
+      "assertion",
+      (type) => main(`${type} v = any(); if (v >> 31) assert(v >> 31 == -1);`),
+      "int",
+      "unsigned",
+    ],
+    [
+      "annotations do not wrap",
+      "exact",
+      (n) => main(`unsigned long v = any();\n//@ assert exact: v * v + ${n} > 0;\n`),
+      "1",
+      "0",
+    ],
     ["an index is checked", "memory", (n) => main(`int a[4], i = any(); if (i >= 0 && i < ${n}) a[i] = 1;`), "4", "5"],
-    ["a block is copied", "assertion", (n) => main(`int a[3] = {any(), 2, any()}, b[3] = {0}; memcpy(b, a, ${n}); assert(b[2] == a[2]);`), "12", "8"],
+    [
+      "a block is copied",
+      "assertion",
+      (n) => main(`int a[3] = {any(), 2, any()}, b[3] = {0}; memcpy(b, a, ${n}); assert(b[2] == a[2]);`),
+      "12",
+      "8",
+    ],
     [
       "memory of unknown size ends",
       "memory",
-      (index) => main(`int n = any(); if (n < 1 || n > 3) return 0; int *a = malloc(n * sizeof *a); if (a) a[${index}] = 0;`),
+      (index) =>
+        main(`int n = any(); if (n < 1 || n > 3) return 0; int *a = malloc(n * sizeof *a); if (a) a[${index}] = 0;`),
       "n - 1",
       "n",
     ],

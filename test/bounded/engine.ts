@@ -15,11 +15,22 @@ let solver;
 export async function load(text, options = {}) {
   const compilation = await compileText(text, options);
   if (compilation.errors.length > 0)
-    throw new Error(`${compilation.errors.map(({ span, message }) => `line ${span.line}: ${message}`).join("\n")}\n${text}`);
+    throw new Error(
+      `${compilation.errors.map(({ span, message }) => `line ${span.line}: ${message}`).join("\n")}\n${text}`,
+    );
   const programs = compilation.programs.map(analyse);
   const label = (goal) => compilation.properties[goal].name ?? compilation.properties[goal].kind;
-  const narrowed = (program, keys) => ({ ...program, goals: program.goals.filter((goal) => keys.includes(label(goal))) });
-  return { sources: compilation.sources, programs, program: programs[0], label, only: (...keys) => narrowed(programs[0], keys) };
+  const narrowed = (program, keys) => ({
+    ...program,
+    goals: program.goals.filter((goal) => keys.includes(label(goal))),
+  });
+  return {
+    sources: compilation.sources,
+    programs,
+    program: programs[0],
+    label,
+    only: (...keys) => narrowed(programs[0], keys),
+  };
 }
 
 /**
@@ -64,5 +75,10 @@ export function seeded(seed) {
     return ((mixed ^ (mixed >>> 14)) >>> 0) % count;
   };
   const pick = (...choices) => choices[below(choices.length)];
-  return { below, pick, oneOf: (...makers) => pick(...makers)(), times: (count, make) => Array.from({ length: count }, (_, index) => make(index)) };
+  return {
+    below,
+    pick,
+    oneOf: (...makers) => pick(...makers)(),
+    times: (count, make) => Array.from({ length: count }, (_, index) => make(index)),
+  };
 }

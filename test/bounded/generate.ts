@@ -8,9 +8,19 @@ export function randomProgram(seed) {
   let names = 0;
   const small = () => below(3);
   const place = () => pick("x", "x", "y", "y", "z", "cells[r & 1]", "cells[1]", "*p", "pair.low", "pair.high", "*own");
-  const value = () => oneOf(small, small, () => "r", () => "r + 1", place, () => `${place()} + 1`, () => `twice(${pick("r", "x")})`);
+  const value = () =>
+    oneOf(
+      small,
+      small,
+      () => "r",
+      () => "r + 1",
+      place,
+      () => `${place()} + 1`,
+      () => `twice(${pick("r", "x")})`,
+    );
   const test = () => `${pick(place(), "r")} ${pick("==", "!=", "<", ">")} ${small()}`;
-  const atom = () => `${pick("x", "y", "z", "g", "cells[0]", "*p", "pair.low")} ${pick("==", "!=", "<=", ">=")} ${pick(0, 1, 2, "x", "y")}`;
+  const atom = () =>
+    `${pick("x", "y", "z", "g", "cells[0]", "*p", "pair.low")} ${pick("==", "!=", "<=", ">=")} ${pick(0, 1, 2, "x", "y")}`;
   const formula = () =>
     oneOf(
       atom,
@@ -18,9 +28,26 @@ export function randomProgram(seed) {
       () => `${atom()} || ${atom()} || ${atom()}`,
       () => `\\forall int i; 0 <= i < 2 ==> cells[i] <= ${small()} + x`,
     );
-  const past = () => oneOf(formula, formula, () => `${atom()} ==> ${pick("\\once", "\\prev", "\\historically")}(${atom()})`, () => `${atom()} || \\since(${atom()}, ${atom()})`);
-  const step = () => oneOf(() => "x >= \\old(x)", () => "\\only(x, y, g, cells[0 .. 1])", () => `y == \\old(y) || ${atom()}`, () => "\\only(x) || \\only(y, z)");
-  const plain = () => oneOf(() => `${place()} = ${value()};`, () => `${place()} = ${value()};`, () => `r = ${place()};`);
+  const past = () =>
+    oneOf(
+      formula,
+      formula,
+      () => `${atom()} ==> ${pick("\\once", "\\prev", "\\historically")}(${atom()})`,
+      () => `${atom()} || \\since(${atom()}, ${atom()})`,
+    );
+  const step = () =>
+    oneOf(
+      () => "x >= \\old(x)",
+      () => "\\only(x, y, g, cells[0 .. 1])",
+      () => `y == \\old(y) || ${atom()}`,
+      () => "\\only(x) || \\only(y, z)",
+    );
+  const plain = () =>
+    oneOf(
+      () => `${place()} = ${value()};`,
+      () => `${place()} = ${value()};`,
+      () => `r = ${place()};`,
+    );
   const statement = (depth) => {
     const inner = () => statement(depth + 1);
     const leaves = [
@@ -34,8 +61,20 @@ export function randomProgram(seed) {
       () => `assert(${test()} || ${test()});`,
       () => `r = __VERIFIER_nondet_bool();`,
       () => `\n//@ atomic;\n{ ${plain()} ${plain()} }`,
-      () => oneOf(() => `\n//@ when ${atom()};\n{ ${plain()} }`, () => `__VERIFIER_assume(${test()});`, () => "r = cells[r];", () => "r = 2 / (r - 1);"),
-      () => oneOf(() => "pair = (struct pair){1, 2};", () => "memset(cells, 0, sizeof cells);", () => "memcpy(&pair, cells, sizeof pair);", () => "__sync_fetch_and_add(&z, 1);"),
+      () =>
+        oneOf(
+          () => `\n//@ when ${atom()};\n{ ${plain()} }`,
+          () => `__VERIFIER_assume(${test()});`,
+          () => "r = cells[r];",
+          () => "r = 2 / (r - 1);",
+        ),
+      () =>
+        oneOf(
+          () => "pair = (struct pair){1, 2};",
+          () => "memset(cells, 0, sizeof cells);",
+          () => "memcpy(&pair, cells, sizeof pair);",
+          () => "__sync_fetch_and_add(&z, 1);",
+        ),
     ];
     const nested = [
       () => `if (${test()}) { ${inner()} } else { ${inner()} }`,
@@ -45,7 +84,11 @@ export function randomProgram(seed) {
         const lock = pick("&a", "&a", "&b");
         return `pthread_mutex_lock(${lock}); ${inner()} pthread_mutex_unlock(${lock});`;
       },
-      () => oneOf(() => `\n//@ unless ${atom()};\n{ ${plain()} ${plain()} }`, () => `{ int *h = malloc(sizeof *h); if (h) { *h = 1; p = h; ${inner()} free(h); } }`),
+      () =>
+        oneOf(
+          () => `\n//@ unless ${atom()};\n{ ${plain()} ${plain()} }`,
+          () => `{ int *h = malloc(sizeof *h); if (h) { *h = 1; p = h; ${inner()} free(h); } }`,
+        ),
     ];
     return oneOf(...leaves, ...(depth < 2 ? nested : []));
   };
@@ -85,8 +128,14 @@ export function randomTasks(seed) {
   const count = 2 + below(2);
   let names = 0;
   const variable = () => pick("x", "y", "z");
-  const plain = () => oneOf(() => `${variable()} = ${pick(0, 1, 2, "r")};`, () => `${variable()} = (${variable()} + 1) % 4;`, () => `r = ${variable()};`);
-  const claim = () => `\n//@ assert a${names++}: ${pick(variable(), "r")} ${pick("==", "!=", "<=")} ${pick(variable(), below(3))} || ${variable()} == ${below(3)};\n`;
+  const plain = () =>
+    oneOf(
+      () => `${variable()} = ${pick(0, 1, 2, "r")};`,
+      () => `${variable()} = (${variable()} + 1) % 4;`,
+      () => `r = ${variable()};`,
+    );
+  const claim = () =>
+    `\n//@ assert a${names++}: ${pick(variable(), "r")} ${pick("==", "!=", "<=")} ${pick(variable(), below(3))} || ${variable()} == ${below(3)};\n`;
   const statement = () =>
     oneOf(
       plain,

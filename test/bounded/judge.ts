@@ -40,7 +40,8 @@ export async function judgeTasks(seed, tally) {
     for (const goal of program.goals) {
       const [ours, theirs] = [verdicts, explored].map((found) => found.get(goal)?.replace("proved", "bounded"));
       tally[ours] = (tally[ours] ?? 0) + 1;
-      if (ours !== theirs) disagreements.push(`seed ${seed}, ${loaded.label(goal)}, ${snapshots}: ${ours}, not ${theirs}`);
+      if (ours !== theirs)
+        disagreements.push(`seed ${seed}, ${loaded.label(goal)}, ${snapshots}: ${ours}, not ${theirs}`);
     }
   }
   return disagreements;

@@ -6,10 +6,9 @@ import { expandCode, expressionsOf, visit } from "../model/walk";
 import { claimFormulas } from "./pointer-flow";
 import { leftover } from "./steps";
 
-function servesGoal(node: Instruction, goals: ReadonlySet<PropertyId>, program: Program): boolean {
-  if (!("property" in node) || goals.has(node.property)) return true;
-  // A fatal check stays as a stop. Overflow is the exception: unless it is a goal, it is assumed away.
-  return node.kind === "check" && node.fatal && node.property !== program.builtin.overflow;
+/** A fatal check stays as a stop. */
+function servesGoal(node: Instruction, goals: ReadonlySet<PropertyId>): boolean {
+  return !("property" in node) || goals.has(node.property) || (node.kind === "check" && node.fatal);
 }
 
 /** Drops the checks, claims, clauses and labels that serve only properties other than the goals. */
@@ -31,13 +30,13 @@ export function keepGoals(program: Program): Program {
   claimFormulas(claims).forEach(noteLabels);
   for (const { code, clauses } of program.functions) {
     for (const clause of clauses) if (wanted(clause)) noteLabels(clause.formula);
-    for (const node of code) if (servesGoal(node, goals, program)) expressionsOf(node).forEach(noteLabels);
+    for (const node of code) if (servesGoal(node, goals)) expressionsOf(node).forEach(noteLabels);
   }
   const functions = program.functions.map((body) => ({
     ...body,
     clauses: body.clauses.filter(wanted),
     code: expandCode(body.code, (node) => {
-      const kept = node.kind === "label" ? labels.has(node.label) : servesGoal(node, goals, program);
+      const kept = node.kind === "label" ? labels.has(node.label) : servesGoal(node, goals);
       return kept ? [node] : leftover(node, program);
     }),
   }));

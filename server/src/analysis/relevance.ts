@@ -7,10 +7,10 @@ import { type Control, controlOf } from "./control";
 import { hasGoal } from "./dataflow";
 import { type Footprint, footprintKey, footprints, intersect } from "./footprints";
 import { type Code, flowGraph, type Graph, reach, reverse } from "./graph";
-import { targetOf } from "./liveness";
+import { localsIn, targetOf } from "./liveness";
 import { isCounted, type Loop, loopsOf } from "./loops";
 import { claimFormulas, PointerFlow } from "./pointer-flow";
-import { raceCandidates } from "./races";
+import { raceCandidates, runsMany } from "./races";
 import { type Site, type Sites, sitesOf } from "./sites";
 import { accessesOf, atomicDepths, observesOthers, startsMove } from "./steps";
 
@@ -89,6 +89,8 @@ class Closure {
   private readonly pending: [number, number][] = [];
   /** For each object, the writes that are not yet needed, and the instructions that start or end its life. */
   private readonly writers: { readonly site: Site; readonly footprint: Footprint }[][];
+  private readonly allWriters: Closure["writers"];
+  private readonly many: readonly boolean[];
   private readonly lifetimes: [number, number][][];
   private readonly seen = new Set<string | StepClause>();
 
@@ -106,8 +108,51 @@ class Closure {
         for (const object of this.lives(node, routine)) at(this.lifetimes, object).push([routine, index]);
       }),
     );
+    this.allWriters = [...this.writers];
+    this.many = runsMany(flat);
     this.markGoals();
     for (let next = this.pending.pop(); next; next = this.pending.pop()) this.follow(...next);
+    this.keepFreeStops();
+  }
+
+  /** Unless it is a goal, an overflow check is no reason to keep a counter. */
+  private isOptional(node: Instruction): boolean {
+    return (
+      node.kind === "check" && node.property === this.flat.builtin.overflow && !this.flat.goals.includes(node.property)
+    );
+  }
+
+  /** Keeps the optional stops that need nothing more, so that runs of the slice do not overflow where they matter. */
+  private keepFreeStops(): void {
+    for (const { code, needs, control, definitions, sections } of this.routines)
+      code.forEach((node, index) => {
+        if (!this.isOptional(node) || sections.get(index)?.length) return;
+        const computed = localsIn(expressionsOf(node)).every((local) => !definitions.get(local)?.length);
+        if (computed && at(control.deciders, index).every((branch) => needs[branch] === Need.all))
+          needs[index] = Need.all;
+      });
+  }
+
+  /** Whether the loop may be one that waits: it reads what another thread writes, or it changes nothing. */
+  private mayWait(routine: number, { body }: Loop): boolean {
+    const { code } = at(this.routines, routine);
+    const nodes = [...body].map((index) => at(code, index));
+    const assigned = new Set(nodes.map(targetOf));
+    const advances = (node: Instruction): boolean =>
+      node.kind === "havoc" ||
+      node.kind === "store" ||
+      (targetOf(node) !== undefined && localsIn(expressionsOf(node)).some((local) => assigned.has(local)));
+    const isContested = (read: Footprint): boolean =>
+      isShared(this.flat, read.object) &&
+      at(this.allWriters, read.object).some(
+        ({ site, footprint }) =>
+          site.routine !== this.flat.setup &&
+          (site.routine !== routine || this.many[routine]) &&
+          intersect(read, footprint),
+      );
+    const reads = [...body].flatMap((index) => at(at(this.sites, routine), index)).filter(({ writes }) => !writes);
+    const observes = nodes.some((node) => expressionsOf(node).some((part) => observesOthers(part, this.flat)));
+    return observes || !nodes.some(advances) || reads.some((site) => site.footprints.some(isContested));
   }
 
   private lives(node: Instruction, routine: number): readonly ObjectId[] {
@@ -127,7 +172,11 @@ class Closure {
       for (const site of this.sites.flat(2)) if (!site.valid) this.mark(site.routine, site.index, Need.access);
     this.routines.forEach(({ code, control, loops, depths }, routine) => {
       code.forEach((node, index) => {
-        if (ALWAYS.has(node.kind) || (memory && node.kind === "free") || (!depths && isBracket(node)))
+        if (
+          (ALWAYS.has(node.kind) && !this.isOptional(node)) ||
+          (memory && node.kind === "free") ||
+          (!depths && isBracket(node))
+        )
           this.mark(routine, index, Need.all);
         for (const clause of node.clauses ?? []) {
           if (clause.steps === "others" && startsMove(node, flat) !== "never") this.markPoint(routine, index);
@@ -137,8 +186,9 @@ class Closure {
         }
       });
       for (const index of control.endless) this.mark(routine, index, Need.passage);
-      for (const { latches, exits, counted } of loops)
-        if (progress && !counted) for (const index of [...latches, ...exits]) this.mark(routine, index, Need.passage);
+      for (const loop of loops)
+        if (!loop.counted && (progress || this.mayWait(routine, loop)))
+          for (const index of [...loop.latches, ...loop.exits]) this.mark(routine, index, Need.passage);
     });
   }
 
