@@ -83,6 +83,12 @@ function lowerAll(unit: Unit): Lowered {
       clause.span,
       `This ${clause.kind} clause is not checked: the file has no main, thread, task or handler.`,
     );
+  const [whole] = threadless ? [] : programs;
+  // Like the built-in kinds, assertions have a result even when there is none to break.
+  if (whole && !unit.properties.some(({ kind }) => kind === "assertion")) {
+    const none = unit.property(unit, { kind: "assertion", span: unit.anchor, text: "" });
+    programs[0] = { ...whole, goals: [...whole.goals, none] };
+  }
   return { programs, checked };
 }
 
