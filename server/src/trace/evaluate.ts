@@ -5,7 +5,18 @@ import { at } from "../model/walk";
 import { isVisible, type Place, sameByte } from "./memory";
 import { binderLimits, type Limit, type Limits } from "./ranges";
 import type { Evidence, Frame, Thread } from "./state";
-import { arithmetic, compare, convert, fits, integer, isTrue, listOperation, type Value, zero } from "./values";
+import {
+  arithmetic,
+  compare,
+  convert,
+  fits,
+  functionPointer,
+  integer,
+  isTrue,
+  listOperation,
+  type Value,
+  zero,
+} from "./values";
 import type { World } from "./world";
 
 /** Undefined where a quantifier without bounds leaves the answer open. */
@@ -13,8 +24,6 @@ export type Partial = Value | undefined;
 type Truth = boolean | undefined;
 type Of<Kind> = Expression & { kind: Kind };
 
-export const FIRST_FUNCTION = 0x60000000n;
-export const FUNCTION_SPACING = 16n;
 const WIDEST_RANGE = 1_000_000n;
 const DEEPEST_LOGIC = 1500;
 
@@ -88,7 +97,7 @@ export class Evaluator {
         scope.evidence?.locals.set(node.index, at(scope.locals, node.index));
         return scope.locals[node.index];
       case "function":
-        return FIRST_FUNCTION + BigInt(node.function) * FUNCTION_SPACING;
+        return functionPointer(node.function);
       case "self":
         return BigInt(scope.thread?.id ?? 0);
       case "me":

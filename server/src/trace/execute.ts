@@ -5,13 +5,14 @@ import type { PropertyId } from "../model/property";
 import { Unsupported } from "../model/unsupported";
 import { at } from "../model/walk";
 import { Accessor, Invalid } from "./access";
-import { type Evaluator, FIRST_FUNCTION, FUNCTION_SPACING, type Scope } from "./evaluate";
+import { type Evaluator, type Scope } from "./evaluate";
 import { type Frame, type Move, noEvidence, siteOf, type Thread } from "./state";
-import { convert, integer, isTrue, type Value, zero } from "./values";
+import { convert, functionIdAt, integer, isTrue, type Value, zero } from "./values";
 import type { World } from "./world";
 
 /** A move ends after this many jumps back, so that an endless local loop lets other threads run. */
 const LONGEST_MOVE = 2 ** 21;
+const CHOOSING_TURNS = 6;
 const DEEPEST_STACK = 10_000;
 const IMPLICIT_RETURN: Instruction = { kind: "return", id: -1 };
 const alwaysStarts = new WeakMap<Instruction, boolean>();
@@ -237,16 +238,21 @@ export class Execution {
     if (++this.jumpsBack >= LONGEST_MOVE * (alone ? 8 : 1)) {
       if (alone) throw new Unsupported("a loop that no other thread can interrupt does not end", move.site.span);
       this.over = true;
-    } else if (!alone) this.over = this.goesRound();
+    } else if (!alone && !this.frame.function.code[from]?.ghost) this.over = this.hasChosen() || this.goesRound();
   }
 
-  /** Brent's cycle test on the local state. A loop that makes choices is given longer to leave. */
+  /** A loop that makes choices could make any number. Ghost code that follows a write is given time to join it. */
+  private hasChosen(): boolean {
+    return this.move.choices.length > 0 && (this.jumpsBack > CHOOSING_TURNS || !this.accessor.changedHistory());
+  }
+
+  /** Brent's cycle test on the local state. */
   private goesRound(): boolean {
     const { frame, landmark, jumpsBack } = this;
     const { time } = this.world.memory;
     if (landmark?.frame === frame && landmark.pc === frame.pc && landmark.time === time)
       if (landmark.locals.every((value, index) => Object.is(value, frame.locals[index]))) return true;
-    if ((jumpsBack & (jumpsBack - 1)) === 0 && jumpsBack >= (this.move.choices.length > 0 ? 4 : 2))
+    if ((jumpsBack & (jumpsBack - 1)) === 0)
       this.landmark = { frame, pc: frame.pc, time, locals: frame.locals.slice() };
     return false;
   }
@@ -266,7 +272,7 @@ export class Execution {
 
   private call(node: Of<"call">): void {
     const pointer = integer(this.evaluate(node.callee));
-    const id = Number(pointer - FIRST_FUNCTION) / Number(FUNCTION_SPACING);
+    const id = functionIdAt(pointer);
     if (!this.world.program.functions[id]) throw new Invalid({ verb: "calls", pointer, size: 0 });
     if (this.thread.frames.length > DEEPEST_STACK) throw new Unsupported("calls nest too deeply", node.span);
     const frame = this.newFrame(id, node.operands);
@@ -354,7 +360,12 @@ export class Execution {
     const { threads, oracle } = this.world;
     const wished = oracle.spawn?.(node);
     const id = wished === undefined || threads.has(wished) ? Math.max(...threads.keys()) + 1 : wished;
-    this.world.start({ id, me: 0 }, this.newFrame(node.function, node.operands));
+    const frame = this.newFrame(node.function, node.operands);
+    const given = frame.locals
+      .slice(0, frame.function.parameters)
+      .map((value) => this.world.program.functions[functionIdAt(integer(value))]);
+    const name = [frame.function, ...given].find((body) => body && !body.library)?.name ?? "thread";
+    this.world.start({ id, me: 0, name }, frame);
     this.frame.locals[node.target] = BigInt(id);
     this.move.choices.push({ site: siteOf(this.thread.frames), value: BigInt(id), type: { kind: "integer" } });
     this.move.spawned = id;

@@ -282,7 +282,7 @@ class Narrator {
   }
 
   /** The values that the formula saw, by name. */
-  private facts({ evidence, frame }: Failure): [string, string][] {
+  private facts({ evidence, frame, thread }: Failure): [string, string][] {
     const { names } = this;
     const { pointerSize } = this.run.program;
     const facts = new Map<string, string>();
@@ -292,6 +292,15 @@ class Narrator {
       const local = frame?.function.locals[index];
       if (local?.name && local.type.kind !== "pointer" && !frame?.function.library)
         facts.set(local.name, names.value(value, local.type));
+    }
+    const temporaries = [...(evidence?.locals.keys() ?? [])].filter((index) => !frame?.function.locals[index]?.name);
+    const recent = this.run.moves.slice(-200).flatMap((move) => (move.thread.id === thread?.id ? move.accesses : []));
+    for (const load of frame?.function.code ?? []) {
+      const read =
+        load.kind === "load" &&
+        temporaries.includes(load.target) &&
+        recent.findLast(({ site }) => site.instruction === load);
+      if (read && names.shows(read)) facts.set(names.location(read, read.size), names.value(read.value, read.type));
     }
     for (const read of evidence?.reads ?? [])
       if (read.present && names.shows(read))
@@ -317,7 +326,9 @@ class Narrator {
       if (label) cause += ` after ${who} passed ${label}`;
       if (check) this.remarks.set(access, label ? "breaks \\during" : "the write that matters");
     }
-    const related = relate(culprit?.access.site, cause);
+    const waking = culprit ? undefined : run.moves.findLast((move) => move.spurious);
+    if (waking) cause = `${names.thread(waking.thread.id)} woke with no signal${lineOf(waking.site)}`;
+    const related = relate(culprit?.access.site ?? waking?.site, cause);
     const facts = this.facts(failure);
     const shown = listed(facts.slice(0, MOST_FACTS).map(([name, value]) => `${name} = ${value}`));
     const note = check?.fault ?? `${property.name ?? this.title.toLowerCase()} fails here`;

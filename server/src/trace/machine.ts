@@ -32,10 +32,13 @@ export class Machine {
     this.evaluator = new Evaluator(world);
     this.scheduler = schedulerFor(program);
     world.initialise((value, id) => this.evaluator.definite(value, { locals: [], thread: world.threads.get(id) }));
-    world.start({ id: 0, me: 0 }, world.newFrame(program.setup, []));
+    world.start({ id: 0, me: 0, name: "setup" }, world.newFrame(program.setup, []));
     for (const declaration of program.threads)
       for (let me = 0; me < (declaration.count === "any" ? copies : declaration.count); me++)
-        world.start({ id: world.threads.size, me, declaration }, world.newFrame(declaration.function, []));
+        world.start(
+          { id: world.threads.size, me, name: declaration.name, declaration },
+          world.newFrame(declaration.function, []),
+        );
   }
 
   /** Runs `setup`. The state that it leaves is the first entry. */

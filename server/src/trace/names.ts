@@ -1,9 +1,8 @@
 import type { Span } from "../model/source";
 import type { Shape, Type } from "../model/types";
-import { FIRST_FUNCTION, FUNCTION_SPACING } from "./evaluate";
 import type { Place } from "./memory";
 import type { Run } from "./run";
-import type { Value } from "./values";
+import { functionIdAt, type Value } from "./values";
 
 const LONGEST_TEXT = 160;
 
@@ -34,18 +33,8 @@ export class Names {
     private readonly run: Run,
     private readonly sources: ReadonlyMap<string, string>,
   ) {
-    const started = new Map<number, string | undefined>();
-    for (const { thread, site, accesses, failures } of run.moves) {
-      const outermost = thread.frames.find((frame) => !frame.function.library)?.function.name;
-      const name = outermost ?? site.function ?? accesses[0]?.site.function ?? failures[0]?.site?.function;
-      started.set(thread.id, started.get(thread.id) ?? name);
-    }
     const groups = new Map<string, number[]>();
-    for (const { id, declaration, frames } of run.machine.world.threads.values()) {
-      const own = frames.find((frame) => !frame.function.library)?.function.name;
-      const name = id === 0 ? "setup" : (declaration?.name ?? started.get(id) ?? own ?? "thread");
-      groups.set(name, [...(groups.get(name) ?? []), id]);
-    }
+    for (const { id, name } of run.machine.world.threads.values()) groups.set(name, [...(groups.get(name) ?? []), id]);
     for (const [name, ids] of groups)
       ids.forEach((id, index) => this.threads.set(id, ids.length > 1 ? `${name}[${index}]` : name));
   }
@@ -83,7 +72,7 @@ export class Names {
     if (typeof value === "number" || type?.kind !== "pointer") return String(value);
     const place = this.run.machine.world.memory.locate(value);
     if (place) return `&${this.location(place, 0)}`;
-    const callee = this.run.program.functions[Number(value - FIRST_FUNCTION) / Number(FUNCTION_SPACING)];
+    const callee = this.run.program.functions[functionIdAt(value)];
     return callee?.name ?? (value === 0n ? "NULL" : `0x${value.toString(16)}`);
   }
 

@@ -36,6 +36,7 @@ export interface HeldLock {
 export interface Thread {
   readonly id: number;
   readonly me: number;
+  readonly name: string;
   /** A spawned thread has none. */
   readonly declaration?: ThreadDeclaration;
   /** Outermost first. */

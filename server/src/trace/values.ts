@@ -19,6 +19,18 @@ export function isTrue(value: Value): boolean {
   return typeof value === "bigint" ? value !== 0n : value !== 0;
 }
 
+const FIRST_FUNCTION = 0x60000000;
+const FUNCTION_SPACING = 16;
+
+export function functionPointer(id: number): bigint {
+  return BigInt(FIRST_FUNCTION + id * FUNCTION_SPACING);
+}
+
+/** For any other pointer, it is the id of no function. */
+export function functionIdAt(pointer: bigint): number {
+  return (Number(pointer) - FIRST_FUNCTION) / FUNCTION_SPACING;
+}
+
 export function zero(type: Type): Value {
   if (type.kind === "float") return 0;
   return type.kind === "list" ? [] : 0n;

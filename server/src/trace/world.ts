@@ -80,7 +80,7 @@ export class World {
     return { function: callee, pc: 0, locals, objects: new Map(), passed: new Map(), guards: [] };
   }
 
-  start(identity: Pick<Thread, "id" | "me" | "declaration">, frame: Frame): void {
+  start(identity: Pick<Thread, "id" | "me" | "name" | "declaration">, frame: Frame): void {
     const fresh = { passed: new Map(), labels: 0, held: [], entered: [], jobs: 0, inJob: false };
     this.journal.put<number, Thread>(this.threads, identity.id, {
       ...identity,

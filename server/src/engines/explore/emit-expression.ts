@@ -3,9 +3,9 @@ import type { FlatProgram } from "../../model/program";
 import { highest, type IntType, lowest, sizeOf, type Type } from "../../model/types";
 import { Unsupported } from "../../model/unsupported";
 import { at } from "../../model/walk";
-import { FIRST_FUNCTION, FUNCTION_SPACING } from "../../trace/evaluate";
 import { binderLimits, type Limit } from "../../trace/ranges";
-import { type Instance, type Layout } from "./layout";
+import { functionPointer } from "../../trace/values";
+import type { Instance, Layout } from "./layout";
 import { formatOf } from "./memory";
 import { narrow } from "./wide";
 
@@ -112,7 +112,7 @@ export class ExpressionEmitter {
       case "me":
         return "run.me()";
       case "function":
-        return literal(FIRST_FUNCTION + BigInt(node.function) * FUNCTION_SPACING);
+        return literal(functionPointer(node.function));
       case "address":
       case "offset":
         return this.pointer(node);

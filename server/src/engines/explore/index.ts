@@ -32,6 +32,7 @@ class Campaign {
   private readonly waiting: Variant[] = [];
   private readonly started = performance.now();
   private readonly patience: number;
+  private readonly periodic: boolean;
   private survey?: Survey;
   private reported = 0;
 
@@ -41,6 +42,7 @@ class Campaign {
   ) {
     const table = schedulerFor(flat)?.table;
     const horizon = table?.tasks.length ? table.horizon : undefined;
+    this.periodic = horizon !== undefined;
     this.findings = new Findings(flat, context, (goal) => horizon !== undefined && !this.needsCycles(goal));
     const { open } = this.findings;
     const races = open.has(flat.builtin["data-race"]);
@@ -117,10 +119,10 @@ class Campaign {
 
   private hopeful(): boolean {
     const { studies } = this.findings;
-    const canProve = (study: Study): boolean =>
-      this.searches(study) &&
-      (study.exhaustive || (study.system.variant.horizon !== undefined && !study.system.sampled));
-    return studies.some(canProve) || (this.waiting.length === 1 && studies.length === 1);
+    // If the state of periodic tasks has not repeated early on, it most likely never will.
+    const counts = ({ system }: Study): boolean => system.variant.horizon !== undefined && !system.sampled;
+    const canProve = (study: Study): boolean => (this.periodic ? counts(study) : study.exhaustive);
+    return studies.some((study) => this.searches(study) && canProve(study));
   }
 
   private work(study: Study, milliseconds: number): void {

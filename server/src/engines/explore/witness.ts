@@ -33,7 +33,8 @@ export function tell(system: System, property: PropertyId, steps: readonly Step[
     const real = log.executed.filter(({ point }) => survey.point(point).node.id !== SYNTHETIC);
     const steady = real.filter(({ point, value }) => value !== undefined || survey.point(point).starts !== "never");
     // A move that is all local must still be named, for it takes its thread into a function or round a loop.
-    for (const { point } of steady.length > 0 ? steady : real.slice(-1)) named.add(point);
+    for (const { point } of steady.length > 0 ? steady : (real.length > 0 ? real : log.executed).slice(-1))
+      named.add(point);
     for (const { point, value } of log.executed) if (value !== undefined) named.add(point);
     for (let failure = 0; index === steps.length - 1 && failure < run.failures.length; failure += 2)
       if (run.failures[failure] === property) named.add(run.failures[failure + 1] ?? -1);
