@@ -315,7 +315,9 @@ export function inlineRoutine(linker: Linker, entry: FunctionId, known: readonly
   for (const depth of RECURSION_DEPTHS.slice(1))
     if (inliner.overBudget()) inliner = new Inliner(linker, depth, entry, known);
   const body = at(functions, entry);
-  const started = body.library ? known.find((operand) => operand?.kind === "function") : undefined;
-  const { name, span } = started?.kind === "function" ? at(functions, started.function) : body;
+  // A thread that the library starts is named after the user's function.
+  const callees = body.code.flatMap((node) => (node.kind === "call" ? [node.callee, ...node.operands] : []));
+  const started = [...known, ...callees].flatMap((term) => (term?.kind === "function" ? [at(functions, term.function)] : []));
+  const { name, span } = (body.library && started.find(({ library }) => !library)) || body;
   return { name, span, parameters: body.parameters, locals: inliner.locals, code: inliner.finish() };
 }

@@ -18,11 +18,15 @@ const MOST_COPIES = 16;
 function depths(problem: Problem): Depth[] {
   const { tasks, horizon } = problem.timetable;
   const jobs = (time: number): number => tasks.reduce((sum, task) => sum + jobsBefore(task, time), 0);
+  const many = problem.flat.threads.some(({ count }) => count === "any");
   const found: Depth[] = [];
   for (let rounds = 1; rounds <= 2 ** 14; rounds = rounds < 4 ? rounds + 1 : Math.ceil(rounds * 1.5)) {
     let time = Math.min(horizon, 2 ** 50);
     while (jobs(time) > FIRST_JOBS * rounds && time > 1) time = Math.ceil(time / 2);
-    found.push({ rounds, copies: Math.min(MOST_COPIES, Math.ceil((rounds + 1) / 2)), time });
+    // Threads that are alike multiply the work, so long runs are tried with one of them and short runs with many.
+    const half = Math.ceil(rounds / 2);
+    if (many) found.push({ rounds, copies: 1, time });
+    if (!many || rounds !== 2) found.push({ rounds: many ? half : rounds, copies: Math.min(MOST_COPIES, 1 + Math.floor((rounds + 2) / 3)), time });
   }
   return found;
 }
