@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/editor/*.test.mjs"],
+    fileParallelism: false,
+    reporters: ["verbose"],
+    testTimeout: 180_000,
+    hookTimeout: 600_000,
+    expect: { poll: { timeout: 25_000, interval: 100 } },
+  },
+});
