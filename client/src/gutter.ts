@@ -18,7 +18,7 @@ export function showGutterMarks(server: Server, extension: vscode.Uri): vscode.D
   function mark(editor: vscode.TextEditor): void {
     const uri = editor.document.uri.toString();
     const state = server.stateOf(uri);
-    const own = state?.properties.filter((property) => property.uri === uri && property.placed) ?? [];
+    const own = state?.properties.filter((property) => property.uri === uri) ?? [];
     const marks = new Map<number, Status>();
     for (const status of MARKS.toReversed())
       for (const property of own) if (property.status === status) marks.set(toRange(property.range).start.line, status);

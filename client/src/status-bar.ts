@@ -16,7 +16,10 @@ export function showStatusBar(server: Server): vscode.Disposable {
   const item = vscode.window.createStatusBarItem("heddle.state", vscode.StatusBarAlignment.Left);
   item.name = "Heddle";
   const update = (): void => {
-    const state = server.stateOf(vscode.window.activeTextEditor?.document.uri.toString() ?? "");
+    // While the trace view has the focus, no editor is active.
+    const editor = vscode.window.activeTextEditor ?? vscode.window.visibleTextEditors[0];
+    const uri = editor?.document.uri.toString();
+    const state = server.stateOf(uri ?? "");
     void vscode.commands.executeCommand("setContext", "heddle.active", state !== undefined);
     if (!state) return item.hide();
     const traced = state.properties.some(({ hasTrace }) => hasTrace);
@@ -26,8 +29,17 @@ export function showStatusBar(server: Server): vscode.Disposable {
         : traced
           ? [COMMANDS.showTrace, "Show the failing trace"]
           : [COMMANDS.verifyFile, "Verify this file"];
-    Object.assign(item, { text: `$(${iconOf(state)}) Heddle: ${state.summary}`, command, tooltip });
+    Object.assign(item, {
+      text: `$(${iconOf(state)}) Heddle: ${state.summary}`,
+      command: { title: tooltip, command, arguments: [uri] },
+      tooltip,
+    });
     item.show();
   };
-  return vscode.Disposable.from(item, server.onChange(update), vscode.window.onDidChangeActiveTextEditor(update));
+  return vscode.Disposable.from(
+    item,
+    server.onChange(update),
+    vscode.window.onDidChangeActiveTextEditor(update),
+    vscode.window.onDidChangeVisibleTextEditors(update),
+  );
 }

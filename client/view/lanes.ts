@@ -1,4 +1,4 @@
-import type { Trace } from "../../server/src/model/result";
+import type { Result, Trace } from "../../server/src/model/result";
 import { cycleOf, type Flow, flowsOf, foldTrace, type Row, threadsOf } from "../../server/src/report/steps";
 import { arrow, gutterWidth, tracksOf } from "./arrows";
 import { cardOf } from "./card";
@@ -21,7 +21,7 @@ export class Lanes {
 
   constructor(
     private readonly trace: Trace,
-    private readonly mainFile: string,
+    private readonly result: Pick<Result, "span" | "related">,
     private readonly onSelect: (index: number) => void,
   ) {
     this.threads = threadsOf(trace);
@@ -74,13 +74,16 @@ export class Lanes {
       const card = cardOf(
         step,
         this.flows.filter(({ to }) => to === index),
-        this.mainFile,
+        this.result.span.file,
       );
       if (step.job !== undefined && step.preempts === undefined && step.job !== steps[index - 1]?.job)
         card.prepend(element("div", "job", step.job));
       if (index === loopStart) card.prepend(element("div", "cycle-start", "↻ the cycle starts here"));
       node.append(element("span", "number", String(index + 1)), element("span", "spoken", step.thread), card);
       node.classList.toggle("last", index === steps.length - 1 && loopStart === Infinity);
+      const places = [this.result, ...this.result.related];
+      const blamed = places.some(({ span }) => span.file === step.file && span.line === step.line);
+      node.classList.toggle("blamed", blamed || index === steps.length - 1);
       this.cards.set(index, card);
       inLane(node, this.threads.indexOf(step.thread));
     }

@@ -48,7 +48,7 @@ function article(result: Result): HTMLElement {
   if (trace.steps.length === 0)
     return element("article", "", heading(result), element("p", "", "It fails in the starting state."));
   const pane = editor ? undefined : new SourcePane(data.sources);
-  const lanes = new Lanes(trace, span.file, (index) => {
+  const lanes = new Lanes(trace, result, (index) => {
     const step = trace.steps[index];
     if (step) pane?.show(step.file, step.line);
     editor?.postMessage({ kind: "reveal", step: index });

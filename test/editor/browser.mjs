@@ -25,6 +25,7 @@ export function launchBrowser() {
 export async function screenshot(page, name) {
   if (!process.env.SCREENSHOTS) return;
   mkdirSync(process.env.SCREENSHOTS, { recursive: true });
+  if (!name.includes("hover")) await page.mouse.move(20, 600);
   await page.waitForTimeout(700);
   await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
 }

@@ -98,7 +98,7 @@ export class Editor {
     return this.page
       .locator(".glyph-margin-widgets > *")
       .evaluateAll((nodes) =>
-        nodes.flatMap((node) => /(\w+)\.svg/.exec(getComputedStyle(node).backgroundImage)?.[1] ?? []),
+        nodes.flatMap((node) => /([a-z]+)\.svg/.exec(getComputedStyle(node).backgroundImage)?.[1] ?? []),
       );
   }
 
@@ -125,7 +125,8 @@ export class Editor {
   }
 
   /** Opens a file of the workspace alone, dropping unsaved edits. */
-  async open(name) {
+  async open(name, settings = {}) {
+    this.configure(settings);
     await this.press("Escape");
     while ((await this.count(".tab.dirty")) > 0) {
       await this.page.locator(".tab.dirty").first().click();

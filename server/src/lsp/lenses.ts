@@ -14,7 +14,8 @@ const SIGNS = { violated: "✗", unknown: "?", bounded: "◐", proved: "✓" } a
 
 function concerns({ property, result }: Entry, outline: FunctionOutline): boolean {
   if ((result?.function ?? property.function) === outline.name) return true;
-  const places = result?.verdict === "violated" ? [result.span, ...result.related.map(({ span }) => span)] : [];
+  const failsHere = result?.verdict === "violated" && property.function === undefined;
+  const places = failsHere ? [result.span, ...result.related.map(({ span }) => span)] : [];
   return places.some((span) => covers(outline.span, span));
 }
 
@@ -34,7 +35,7 @@ function functionState(view: View, outline: FunctionOutline, own: readonly Entry
   if (worst !== undefined && worst !== "violated") return `${SIGNS[worst]} ${tally(asked)}`;
   const general = unit.entries.filter(({ property }) => property.function === undefined && property.text === "");
   const clean = general.length > 0 && general.every(({ status }) => status === "proved" || status === "bounded");
-  return clean ? stateOf(view, general) : "no result of its own";
+  return clean ? `built-in checks: ${summaryOf(unit, general)}` : "no result of its own";
 }
 
 export function lensesOf(view: View): CodeLens[] {
