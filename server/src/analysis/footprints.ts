@@ -39,7 +39,7 @@ export function footprintKey({ object, offset, stride, size, low, high }: Footpr
 }
 
 /** The reads and writes of an instruction. `free` and `dispose` are neither. */
-export function effectsOf(node: Instruction, routine: Routine, pointerSize: number): Effect[] {
+export function effectsOf(node: Instruction, routine: Pick<Routine, "locals">, pointerSize: number): Effect[] {
   const known = (size?: Expression): number | undefined => (size?.kind === "constant" ? Number(size.value) : undefined);
   switch (node.kind) {
     case "load":
@@ -79,7 +79,7 @@ export function writtenBytes(flat: FlatProgram, flow: PointerFlow): Footprint[][
   flat.routines.forEach((routine, id) => {
     for (const node of routine.code)
       for (const { address, size, writes } of effectsOf(node, routine, flat.pointerSize))
-        if (writes)
+        if (writes && node.kind !== "touch")
           for (const print of footprints(flow.places(address, id), size))
             at(written, print.object).set(footprintKey(print), print);
   });

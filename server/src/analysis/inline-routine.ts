@@ -1,11 +1,12 @@
-import { and, compare, constant, FALSE, local } from "../model/build";
+import { and, compare, constant, FALSE, local, not } from "../model/build";
 import type { Expression, FunctionId, LabelId, ObjectId } from "../model/expression";
 import { type Instruction, type Local, type Operation, SYNTHETIC } from "../model/instruction";
 import { isShared, type MemoryObject, type Program, type Routine } from "../model/program";
-import { INT, POINTER, sizeOf } from "../model/types";
+import { INT, POINTER } from "../model/types";
 import { at, mapExpressions, mapOperands, mapTargets } from "../model/walk";
 import type { Frame, FunctionFacts, Region } from "./call-frames";
-import { converted, fixedAddress, foldNode, isFixed, zero } from "./fold";
+import { converted, foldNode, isFixed, zero } from "./fold";
+import { effectsOf } from "./footprints";
 import { type Marks, marks, tidy } from "./graph";
 import { targetOf } from "./liveness";
 import { startsMove } from "./steps";
@@ -79,7 +80,7 @@ class Inliner {
     this.code.push({ ...marks(origin), ...operation, id });
   }
 
-  /** Emits code that runs only if the condition holds, and that must end in a jump. */
+  /** Emits code that runs only if the condition holds. */
   private when(origin: Marks, condition: Expression, emit: () => void): void {
     const [yes, no] = [this.anchorCount++, this.anchorCount++];
     this.emit(origin, { kind: "branch", condition, yes, no });
@@ -249,7 +250,7 @@ class Inliner {
     if (!depth || starts === "never") {
       this.code.push(node);
     } else {
-      this.exposeRace(node);
+      this.exposeRace(node, regions);
       this.emit(node, { kind: "atomicBegin" });
       const guards = [compare("==", depth, constant(0))];
       if (starts === "sometimes") guards.push(this.coin(node));
@@ -270,22 +271,27 @@ class Inliner {
     return local(index, INT);
   }
 
-  /** The atomic section of the test would hide a race of the access, so the thread first stands before a `touch`. */
-  private exposeRace(node: Instruction): void {
-    const { goals, builtin, pointerSize } = this.linker.program;
+  /**
+   * The atomic section of the tests would hide a race of the access. So the thread first makes them on trial, and if
+   * it would not leave, stands before a `touch`.
+   */
+  private exposeRace(node: Instruction, regions: readonly Region[]): void {
+    const { goals, builtin, pointerSize, functions } = this.linker.program;
     if (!goals.includes(builtin["data-race"])) return;
-    if (node.kind === "copy" || node.kind === "fill" || node.kind === "scramble") {
-      const reason = "races of a block copy inside unless are not modelled";
-      return this.when(node, this.coin(node), () => this.emit(node, { kind: "cut", verdict: "unknown", reason }));
-    }
-    if ((node.kind !== "load" && node.kind !== "store") || node.atomic) return;
-    const { address, targets } = node;
-    const size = sizeOf((node.kind === "load" ? at(this.locals, node.target) : node.value).type, pointerSize);
-    const touch = (): void =>
-      this.emit(node, { kind: "touch", address, targets, atomic: false, size, writes: node.kind === "store" });
-    // An invalid touch stops the thread, which the escape might have saved: so it may be left out.
-    if (fixedAddress(address)) touch();
-    else this.when(node, this.coin(node), touch);
+    const plain = effectsOf(node, this, pointerSize).filter(({ atomic }) => !atomic);
+    if (plain.length === 0) return;
+    const tests = regions.flatMap(({ frame, begin }) => {
+      const start = this.copy(at(at(functions, frame.function).code, begin), frame);
+      return start.kind === "unlessBegin" ? [not(start.condition)] : [];
+    });
+    this.emit(node, { kind: "yield" });
+    this.when(node, and(...tests), () => {
+      for (const { address, size, writes } of plain) {
+        const reason = "races of a block of varying size inside unless are not modelled";
+        if (size === undefined) this.emit(node, { kind: "cut", verdict: "unknown", reason });
+        else this.emit(node, { kind: "touch", address, atomic: false, size, writes });
+      }
+    });
   }
 
   private escape(origin: Marks, frame: Frame, { frame: owner, begin }: Region, guards: Expression[]): void {
@@ -317,7 +323,9 @@ export function inlineRoutine(linker: Linker, entry: FunctionId, known: readonly
   const body = at(functions, entry);
   // A thread that the library starts is named after the user's function.
   const callees = body.code.flatMap((node) => (node.kind === "call" ? [node.callee, ...node.operands] : []));
-  const started = [...known, ...callees].flatMap((term) => (term?.kind === "function" ? [at(functions, term.function)] : []));
+  const started = [...known, ...callees].flatMap((term) =>
+    term?.kind === "function" ? [at(functions, term.function)] : [],
+  );
   const { name, span } = (body.library && started.find(({ library }) => !library)) || body;
   return { name, span, parameters: body.parameters, locals: inliner.locals, code: inliner.finish() };
 }

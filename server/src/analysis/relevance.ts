@@ -101,7 +101,7 @@ class Closure {
     this.writers = flat.objects.map(() => []);
     this.lifetimes = flat.objects.map(() => []);
     for (const site of this.sites.flat(2))
-      if (site.writes)
+      if (site.writes && flat.routines[site.routine]?.code[site.index]?.kind !== "touch")
         for (const footprint of site.footprints) at(this.writers, footprint.object).push({ site, footprint });
     flat.routines.forEach(({ code }, routine) =>
       code.forEach((node, index) => {

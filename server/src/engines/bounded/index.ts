@@ -26,7 +26,12 @@ function depths(problem: Problem): Depth[] {
     // Threads that are alike multiply the work, so long runs are tried with one of them and short runs with many.
     const half = Math.ceil(rounds / 2);
     if (many) found.push({ rounds, copies: 1, time });
-    if (!many || rounds !== 2) found.push({ rounds: many ? half : rounds, copies: Math.min(MOST_COPIES, 1 + Math.floor((rounds + 2) / 3)), time });
+    if (!many || rounds !== 2)
+      found.push({
+        rounds: many ? half : rounds,
+        copies: Math.min(MOST_COPIES, 1 + Math.floor((rounds + 2) / 3)),
+        time,
+      });
   }
   return found;
 }
