@@ -57,6 +57,8 @@ export function assemble(
     const parts = write(builder);
     builder.drain();
     if (builder.stale) continue;
+    if (!unit.options.spuriousWakeups && features.has("pthread_cond_wait"))
+      builder.assumptions.add("a wait on a condition variable ends only when it is signalled");
     const claims = [...(parts.invariants ?? []), ...(parts.finals ?? []), ...(parts.temporals ?? [])];
     const program: Program = {
       pointerSize: unit.target.pointerSize,
