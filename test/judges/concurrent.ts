@@ -60,6 +60,9 @@ class Writer {
     const prioritised = this.style === "interrupts" || this.style === "tasks";
     if (prioritised || this.style === "alone")
       Object.assign(this.has, { locks: false, waits: false, posix: false, heap: false });
+    // Each step of the surroundings tries every value of every variable.
+    if (this.style === "alone")
+      Object.assign(this.has, { arrays: false, pointers: false, atomics: false, ghosts: false });
     // Enumeration keeps whole histories, so it ends only where they do.
     this.endless = !this.has.history && !this.has.heap && random.chance(0.3);
   }
