@@ -63,9 +63,9 @@ describe("limits", () => {
   const rows = [
     ["characters", (size) => `/*${" ".repeat(size)}*/`, 1e6, 8e6],
     ["Brackets", (size) => `int x = ${"(".repeat(size)}1${")".repeat(size)};`, 190, 100_000],
-    ["operators", (size) => `int y; int f(void) { return y${" + y".repeat(size)}; }`, 900, 100_000],
-    ["operators", (size) => `int y; //@ invariant y${" && y".repeat(size)};`, 900, 1100],
-    ["Statements", (size) => `void f(int y) { ${"if (y) y++; else ".repeat(size)}; }`, 900, 5000],
+    ["operators", (size) => `int y; int f(void) { return y${" + y".repeat(size)}; }`, 490, 100_000],
+    ["operators", (size) => `int y; //@ invariant y${" && y".repeat(size)};`, 240, 1100],
+    ["Statements", (size) => `void f(int y) { ${"if (y) y++; else ".repeat(size)}; }`, 490, 5000],
     ["tokens", (size) => `#define M0\n${doubling(size)}M${size}`, 10, 60],
     ["Macro calls", (size) => `#define F(x) x\nint x = ${"F(".repeat(size)}1${")".repeat(size)};`, 100, 300],
     ["Includes", (size) => `#if __COUNTER__ < ${size}\n#include "main.c"\n#endif`, 100, 1e9],

@@ -13,7 +13,7 @@ const INFIX = new Set(["==>", "<==>", "..", "U"]);
 
 function shapeAt(cursor: TreeCursor, pieceAt: (offset: number) => number, depth: number): Parse {
   if (cursor.type.isError) return pieceAt(cursor.from);
-  if (depth > LIMITS.depth) return "too deep";
+  if (depth > LIMITS.termDepth) return "too deep";
   const type = cursor.name.replace(/\B[A-Z]/g, "_$&").toLowerCase();
   const shape = { type, first: pieceAt(cursor.from), last: pieceAt(cursor.to - 1), children: [] as Shape[] };
   if (!cursor.firstChild()) return shape;
@@ -56,5 +56,5 @@ const extension: Extension = (cursor, expecting) => {
 
 export function parseTerm(context: Context, cursor: Cursor): { phrase: Phrase; shape: Shape } {
   const phrase = new Phrase(context, cursor, extension);
-  return { phrase, shape: phrase.parse(parseSkeleton) };
+  return { phrase, shape: phrase.parse(parseSkeleton, LIMITS.termDepth) };
 }

@@ -9,7 +9,9 @@ export const LIMITS = {
   /** Brackets within brackets, and macro calls within the arguments of macro calls. */
   nesting: 200,
   /** Operators within operators, and statements within statements. */
-  depth: 1000,
+  depth: 500,
+  /** Operators within operators in an annotation. Lezer cuts chains of more than 300 short. */
+  termDepth: 250,
   objectBytes: 2 ** 30,
   initialValues: 1_000_000,
   definitions: 2000,

@@ -58,11 +58,11 @@ export class Phrase {
     return spanOf(this.cursor.tokenAt(at(this.starts, first)), this.cursor.tokenAt(at(this.starts, last + 1) - 1));
   }
 
-  parse(parser: (pieces: readonly string[]) => Parse): Shape {
+  parse(parser: (pieces: readonly string[]) => Parse, deepest: number = LIMITS.depth): Shape {
     const whole: Shape = { type: "primary", first: 0, last: this.pieces.length - 1, children: [] };
     const parse = this.pieces.length === 1 ? whole : parser(this.pieces);
     if (parse === "too deep")
-      refuse(this.span(whole), "This expression has too many operators within operators", LIMITS.depth);
+      refuse(this.span(whole), "This expression has too many operators within operators", deepest);
     if (typeof parse === "number")
       fail(spanOf(this.piece(Math.min(parse, whole.last)).token), "This is not a valid expression.");
     return parse;
