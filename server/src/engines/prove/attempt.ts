@@ -6,9 +6,11 @@ import { FAITHFUL } from "./encode/component";
 import { definitions } from "./encode/unfold";
 import { World } from "./encode/world";
 import { type Explanation, explain } from "./explain";
+import { searchPredicates } from "./infer/abstraction";
+import { searchBackward } from "./infer/backward";
 import { type Casualties, houdini } from "./infer/houdini";
 import { spacer } from "./infer/spacer";
-import { strengthen } from "./infer/strengthen";
+import { type Search, strengthen } from "./infer/strengthen";
 import type { Session } from "./logic/session";
 import { ModularSystem } from "./modular";
 import { productOf } from "./product";
@@ -93,29 +95,34 @@ export class Attempt {
   private discharges(goal: PropertyId): boolean {
     const { system, session } = this;
     if (!system) return false;
-    const possible = (obligation: Obligation): boolean => session.possible(conditionOf(obligation));
-    const all = system.obligations.filter(({ property }) => property === goal);
-    let open = all.filter(possible);
-    if (open.length > 0) {
+    let open = system.obligations.filter(({ property }) => property === goal);
+    const settled = (): boolean =>
+      (open = open.filter((obligation) => session.possible(conditionOf(obligation)))).length === 0;
+    const search = (method: Search): boolean =>
+      [...new Set(open.map(({ own }) => own?.relation))].every((relation) => {
+        const mine = open.filter((obligation) => obligation.own?.relation === relation);
+        const outcome = relation ? strengthen(session, system, relation, mine, method) : [];
+        if (outcome !== true && (outcome.length > 0 || !this.stuck.has(goal)))
+          this.stuck.set(goal, { obligation: at(mine, 0), path: outcome });
+        return outcome === true;
+      }) && settled();
+    if (settled()) return true;
+    // Among threads the backward search is the quickest; a thread that runs alone needs facts about its loops first.
+    const interleaved = !this.method.horn && open.every(({ own }) => own && !own.relation.component?.merged);
+    let proved = interleaved && search(searchBackward);
+    if (!proved) {
+      const before = this.casualties.size;
       this.guess(open.flatMap(premisesOf).map(({ relation }) => relation));
-      open = open.filter(possible);
+      const informed = this.casualties.size > before || !interleaved;
+      proved =
+        settled() ||
+        (this.method.horn
+          ? spacer(session, system, open, session.remaining())
+          : (informed && search(searchBackward)) || search(searchPredicates));
     }
     const [first] = open;
-    if (!first) return true;
-    this.stuck.set(goal, { obligation: first, path: [] });
-    if (this.method.horn) {
-      if (!spacer(session, system, open, session.remaining())) return false;
-      open = [];
-    }
-    for (const relation of new Set(open.map(({ own }) => own?.relation))) {
-      const mine = open.filter((obligation) => obligation.own?.relation === relation);
-      const outcome = relation ? strengthen(session, system, relation, mine) : [];
-      const failing = outcome === true ? mine.find(possible) : at(mine, 0);
-      if (!failing) continue;
-      this.stuck.set(goal, { obligation: failing, path: outcome === true ? [] : outcome });
-      return false;
-    }
-    this.stuck.delete(goal);
-    return true;
+    if (proved || !first) this.stuck.delete(goal);
+    else this.stuck.set(goal, { obligation: first, path: this.stuck.get(goal)?.path ?? [] });
+    return proved;
   }
 }

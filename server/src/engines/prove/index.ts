@@ -2,7 +2,7 @@ import type { EngineContext } from "../../model/finding";
 import type { FlatProgram } from "../../model/program";
 import type { Kind, Property, PropertyId } from "../../model/property";
 import { Unsupported } from "../../model/unsupported";
-import { at } from "../../model/walk";
+import { at, contains } from "../../model/walk";
 import type { Solver } from "../../solver/solver";
 import { Attempt, type Method } from "./attempt";
 import type { Explanation } from "./explain";
@@ -40,6 +40,7 @@ class Prover {
   private readonly session: Session;
   /** The lemmas that are proved, and what their proofs have assumed. */
   private readonly established = new Set<PropertyId>();
+  private readonly historical = new Set<PropertyId>();
   private readonly grounds = new Set<FlatProgram>();
   private readonly proved = new Set<PropertyId>();
   private readonly explained = new Set<PropertyId>();
@@ -105,8 +106,6 @@ class Prover {
           !this.supported([lemma], () => session.limited(session.remaining() / 4, () => attempt.proves(lemma))),
       );
       if (failed === undefined) {
-        this.grounds.add(attempt.program);
-        for (const lemma of hoped) this.established.add(lemma);
         for (const lemma of hoped) this.succeed(lemma, attempt.program);
         return;
       }
@@ -117,8 +116,10 @@ class Prover {
   private tryGoals(goals: readonly PropertyId[], method: Method, share: number): void {
     const { session } = this;
     const wanted = goals.filter((goal) => this.open(goal));
-    const attempt =
-      wanted.length > 0 ? this.supported(wanted, () => this.attempt(wanted, this.established, method)) : undefined;
+    // An invariant about history brings its monitors into every query, so the first attempts do without it.
+    const lean = method.contracts && !method.horn;
+    const assumed = new Set([...this.established].filter((lemma) => !lean || !this.historical.has(lemma)));
+    const attempt = wanted.length > 0 ? this.supported(wanted, () => this.attempt(wanted, assumed, method)) : undefined;
     if (!attempt) return;
     for (const goal of wanted) {
       if (!this.open(goal)) continue;
@@ -170,6 +171,8 @@ class Prover {
     if (!this.task.lemmas.includes(property) || this.task.solitary.has(property)) return;
     this.established.add(property);
     this.grounds.add(program);
+    const stated = program.invariants.find((claim) => claim.property === property);
+    if (stated && contains(stated.formula, ({ kind }) => kind === "monitor")) this.historical.add(property);
   }
 }
 

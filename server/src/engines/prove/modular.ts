@@ -94,7 +94,7 @@ export class ModularSystem implements System {
       const actor = at(this.strangers, index);
       this.addByClauses(observer, [0], [actor], guarantees, actor);
     }
-    const anywhere = { own: this.apply(itself(observer), 0), others: [], guard: this.invariants };
+    const anywhere = { own: this.apply(itself(observer), 0), others: [], guard: TRUE, given: this.invariants };
     this.oblige(anywhere, invariantClaims(world, TRUE, new Store()), (term) => term);
   }
 
@@ -133,10 +133,10 @@ export class ModularSystem implements System {
   }
 
   private oblige(situation: Situation, claims: readonly Claim[], rewrite: Rewrite): void {
-    const { own, others } = situation;
+    const { own, others, given } = situation;
     for (const { broken, ...claim } of claims) {
       const guard = and(situation.guard, rewrite(broken));
-      if (guard !== FALSE) this.obligations.push({ ...claim, own, others, guard });
+      if (guard !== FALSE) this.obligations.push({ ...claim, own, others, given, guard });
     }
   }
 
@@ -157,7 +157,8 @@ export class ModularSystem implements System {
       const here: Origin = {
         own: this.apply(itself(component), block.from),
         others: [],
-        guard: component === setup ? TRUE : this.invariants,
+        guard: TRUE,
+        given: component === setup ? TRUE : this.invariants,
         rewrite: (term) => term,
       };
       const started = entries.map((entry) => ({
@@ -174,16 +175,17 @@ export class ModularSystem implements System {
 
   private addBlock(component: Component, block: Block, origin: Origin): void {
     const { threads } = this;
-    const { own, others, rewrite } = origin;
+    const { own, others, given, rewrite } = origin;
     const kept = keptGuarantees(threads, component, block).at(-1) ?? TRUE;
     this.oblige(origin, blockClaims(threads, component, block), rewrite);
     for (const exit of block.exits) {
-      const guard = and(origin.guard, rewrite(and(exit.guard, kept)));
+      const guard = and(origin.guard, rewrite(exit.guard));
+      const known = and(given ?? TRUE, rewrite(kept));
       const value: Rewrite = (each) => rewrite(exit.store.get(each));
       const state = new Store(new Map(threads.world.shared.map((each) => [each, value(each)])));
       if (component === threads.setup && exit.to === ENDED) this.addStart({ own, others, guard }, state);
       else if (!component.declaration?.environment)
-        this.addRule({ own, others, guard, exit, head: this.head(component, exit.to, value) });
+        this.addRule({ own, others, guard, given: known, head: this.head(component, exit.to, value) });
       for (const spawn of block.spawns) {
         const child = threads.components.find(
           (each) => !each.declaration && each.routine === threads.world.program.routines[spawn.routine],
@@ -193,6 +195,7 @@ export class ModularSystem implements System {
         this.addRule({
           others: premisesOf(origin),
           guard: and(guard, rewrite(spawn.when)),
+          given: known,
           head: this.head(child, 0, (each) => start.get(each)),
         });
       }
@@ -205,7 +208,7 @@ export class ModularSystem implements System {
           ? [this.apply(observer)]
           : [];
       this.oblige(
-        { own, others: [...others, ...seen], guard: origin.guard },
+        { own, others: [...others, ...seen], guard: origin.guard, given },
         relyClaims(threads, itself(component), block, observer),
         rewrite,
       );
@@ -282,7 +285,8 @@ export class ModularSystem implements System {
       this.addRule({
         own: this.apply(itself(component), location),
         others: situation.others,
-        guard: and(this.invariants, situation.guard),
+        guard: situation.guard,
+        given: and(this.invariants, situation.given ?? TRUE),
         head,
         interference,
       });
@@ -307,7 +311,8 @@ export class ModularSystem implements System {
     for (const { actions, guard, after } of allowedSteps(world, speaker.component.frame, formulas, havoc)) {
       const situation = {
         others: [],
-        guard: and(speaker.rename(and(guard, assumedInvariants(threads, after))), apart),
+        guard: and(speaker.rename(guard), apart),
+        given: speaker.rename(assumedInvariants(threads, after)),
       };
       const source =
         actions.length > 0 ? `the step ${actions.join(" and ")} of ${origin}` : `a step that ${origin} allows`;
@@ -353,7 +358,8 @@ export class ModularSystem implements System {
           continue;
         const situation = {
           others: [this.apply(actor, block.from)],
-          guard: and(actor.rename(and(guard, kept)), distinct(actor, itself(component))),
+          guard: and(actor.rename(guard), distinct(actor, itself(component))),
+          given: actor.rename(kept),
         };
         this.interfere(component, locations, situation, (each) => actor.rename(store.get(each)), { source, span });
       }

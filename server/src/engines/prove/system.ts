@@ -43,6 +43,8 @@ export interface Situation {
   readonly own?: Application;
   readonly others: readonly Application[];
   readonly guard: Term;
+  /** The assumed invariants, which only narrow the search. */
+  readonly given?: Term;
 }
 
 /** Whose step a rule stands for, where that is not the relation's own thread. */
@@ -54,8 +56,6 @@ export interface Interference {
 export interface Rule extends Situation {
   readonly head: Application;
   readonly interference?: Interference;
-  /** The thread's own move that it is. */
-  readonly exit?: { readonly events: ReadonlyMap<unknown, Term> };
 }
 
 /** The property holds if none of its obligations can happen. */
@@ -91,7 +91,7 @@ export function known(application: Application): Term {
 
 /** That the situation arises, as far as the known invariants can tell. */
 export function conditionOf(situation: Situation): Term {
-  return and(situation.guard, ...premisesOf(situation).map(known));
+  return and(situation.guard, situation.given ?? TRUE, ...premisesOf(situation).map(known));
 }
 
 export function isAt(position: Term, location: number): Term {

@@ -7,6 +7,8 @@ import type { Query } from "../logic/session";
 import type { Term } from "../logic/term";
 import { invariantOf, isAt, known, type Relation, type Rule, type Situation } from "../system";
 
+import type { Outcome } from "./backward";
+
 /** A literal is a predicate's index plus one, negated for its negation. */
 type Cube = readonly number[];
 
@@ -22,17 +24,15 @@ interface Goal {
   readonly path: readonly Rule[];
 }
 
-export type Outcome = { readonly invariant: Term } | { readonly path: readonly Rule[] } | { readonly unknown: true };
-
 class Undecided extends Error {}
 
 const MOST_LEVELS = 80;
 
 /** What the situation says of the relation's own variables, given what is known of the others. */
-export function standalone({ own, others, guard }: Situation, relation: Relation): Term {
+export function standalone({ own, others, guard, given }: Situation, relation: Relation): Term {
   const mine = own?.relation === relation;
   const places = mine ? [...own.values].map(([position, location]) => isAt(position, Number(location.value))) : [];
-  return and(guard, ...places, ...(own && !mine ? [own, ...others] : others).map(known));
+  return and(guard, given ?? guard, ...places, ...(own && !mine ? [own, ...others] : others).map(known));
 }
 
 export class Frames {

@@ -14,6 +14,7 @@ export class Query {
   private readonly declared = new Set<Term | string>();
   private readonly flags = new Set<Term>();
   private readonly instantiator: Instantiator;
+  private readonly facts: Term[] = [];
   private nonlinear = false;
 
   constructor(
@@ -74,13 +75,22 @@ export class Query {
     this.session.solver.send(`(assert ${formula})`);
   }
 
+  /** Asserts the facts about quantifiers that have become needed, and gives all so far. */
+  instances(): readonly Term[] {
+    for (const fact of this.instantiator.take()) {
+      this.tell(this.define(fact));
+      this.facts.push(fact);
+    }
+    return this.facts;
+  }
+
   core(): string[] {
     return this.session.solver.core();
   }
 
   check(assuming: readonly string[] = []): Answer {
     this.session.tick();
-    for (const fact of this.instantiator.take()) this.session.solver.send(`(assert ${this.define(fact)})`);
+    this.instances();
     const milliseconds = this.nonlinear ? Math.min(NONLINEAR_MILLISECONDS, this.session.remaining()) : undefined;
     return this.session.solver.check({ assuming, milliseconds });
   }
