@@ -4,7 +4,7 @@ import { numberOf, parseSExpressions, type SExpression } from "./sexpression";
 export type Backend = (commands: string) => string;
 
 /** Options of the form `module.name` outlast a plain `(reset)`, so each one that an engine sets is put back here. */
-export const RESET = "(reset)(set-option :smt.max_conflicts 4294967295)";
+export const RESET = "(reset)(set-option :smt.max_conflicts 4294967295)(set-option :smt.arith.solver 6)";
 
 export type Answer = "sat" | "unsat" | "unknown";
 

@@ -26,6 +26,8 @@ export interface Method {
   readonly product: boolean;
   /** Whether Spacer does the search, with small arrays as their cells. */
   readonly horn: boolean;
+  /** Whether it is a first try, which leaves out what is seldom needed. */
+  readonly lean?: boolean;
   /** Whether invariants are shown from the guarantees alone, where they can be. */
   readonly observed?: boolean;
 }
@@ -45,11 +47,13 @@ export class Attempt {
   constructor(
     readonly program: FlatProgram,
     assumed: ReadonlySet<PropertyId>,
+    /** Those of them that are proved already. */
+    established: ReadonlySet<PropertyId>,
     private readonly method: Method,
     private readonly session: Session,
     private readonly fairness: Fairness,
   ) {
-    this.world = new World(program, method.horn ? MOST_CELLS : 0);
+    this.world = new World(program, method.horn ? MOST_CELLS : 0, established);
     const threads = new Threads(this.world, assumed, { contracts: method.contracts, stepwise: method.product });
     this.observed = method.observed === true && threads.guaranteed !== undefined;
     this.modular = new ModularSystem(threads, this.observed);
@@ -59,6 +63,8 @@ export class Attempt {
   proves(goal: PropertyId): boolean {
     const stated = this.program.invariants.some(({ property }) => property === goal);
     if (this.method.observed && !(this.observed && stated)) return false;
+    const thorough = !this.method.lean || at(this.program.properties, goal).kind === "overflow";
+    if (thorough !== this.session.thorough) this.session.restart(thorough);
     this.session.unfold = definitions(this.world, this.session);
     if (!this.system) {
       if (!productOf(this.modular)) return false;
@@ -107,19 +113,12 @@ export class Attempt {
         return outcome === true;
       }) && settled();
     if (settled()) return true;
-    // Among threads the backward search is the quickest; a thread that runs alone needs facts about its loops first.
-    const interleaved = !this.method.horn && open.every(({ own }) => own && !own.relation.component?.merged);
-    let proved = interleaved && search(searchBackward);
-    if (!proved) {
-      const before = this.casualties.size;
-      this.guess(open.flatMap(premisesOf).map(({ relation }) => relation));
-      const informed = this.casualties.size > before || !interleaved;
-      proved =
-        settled() ||
-        (this.method.horn
-          ? spacer(session, system, open, session.remaining())
-          : (informed && search(searchBackward)) || search(searchPredicates));
-    }
+    this.guess(open.flatMap(premisesOf).map(({ relation }) => relation));
+    const proved =
+      settled() ||
+      (this.method.horn
+        ? spacer(session, system, open, session.remaining())
+        : search(searchBackward) || search(searchPredicates));
     const [first] = open;
     if (proved || !first) this.stuck.delete(goal);
     else this.stuck.set(goal, { obligation: first, path: this.stuck.get(goal)?.path ?? [] });

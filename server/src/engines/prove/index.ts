@@ -21,8 +21,9 @@ export interface ProofTask {
   refuted(property: PropertyId): boolean;
 }
 
-const BY_CONTRACT: Method = { contracts: true, product: false, horn: false };
+const BY_CONTRACT: Method = { contracts: true, product: false, horn: false, lean: true };
 const FALLBACKS: readonly Method[] = [
+  { contracts: true, product: false, horn: false },
   { contracts: false, product: false, horn: false },
   { contracts: false, product: true, horn: false },
   { contracts: true, product: false, horn: true },
@@ -86,7 +87,7 @@ class Prover {
 
   private attempt(goals: readonly PropertyId[], assumed: ReadonlySet<PropertyId>, method: Method): Attempt {
     const program = this.task.flat([...new Set([...assumed, ...goals])]);
-    return new Attempt(program, assumed, method, this.session, this.context.settings.fairness);
+    return new Attempt(program, assumed, this.established, method, this.session, this.context.settings.fairness);
   }
 
   /**
@@ -117,8 +118,8 @@ class Prover {
     const { session } = this;
     const wanted = goals.filter((goal) => this.open(goal));
     // An invariant about history brings its monitors into every query, so the first attempts do without it.
-    const lean = method.contracts && !method.horn;
-    const assumed = new Set([...this.established].filter((lemma) => !lean || !this.historical.has(lemma)));
+
+    const assumed = new Set([...this.established].filter((lemma) => !method.lean || !this.historical.has(lemma)));
     const attempt = wanted.length > 0 ? this.supported(wanted, () => this.attempt(wanted, assumed, method)) : undefined;
     if (!attempt) return;
     for (const goal of wanted) {

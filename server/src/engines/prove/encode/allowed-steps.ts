@@ -3,10 +3,10 @@
 import { baseObject } from "../../../analysis/steps";
 import { and as both } from "../../../model/build";
 import type { Expression } from "../../../model/expression";
-import { number, subtract, valueOf } from "../logic/arithmetic";
+import { subtract, valueOf } from "../logic/arithmetic";
 import { and } from "../logic/boolean";
 import { store } from "../logic/containers";
-import { replace } from "../logic/substitute";
+
 import { FALSE, freeVariables, type Term, TRUE, twin } from "../logic/term";
 import { areaOf, holds } from "./evaluate";
 import { type Area, changesAnything } from "./frames";
@@ -18,7 +18,6 @@ import { anyValue } from "./values";
 import type { Frame, World } from "./world";
 
 const MOST_KINDS = 16;
-const MOST_STORES = 4;
 
 export interface AllowedStep {
   /** The named actions that make up this kind of step. */
@@ -52,21 +51,6 @@ function kindsOf(formula: Expression): Kind[] {
   return left.flatMap((one) => others.map((other) => joined(one, other)));
 }
 
-/** The addresses of an area's elements, if they are few. */
-function elementsOf({ address, indices }: Area): Term[] | undefined {
-  let addresses = [address];
-  for (const index of indices) {
-    const [low, high] = [valueOf(index.low), valueOf(index.high)];
-    if (low === undefined || high === undefined || addresses.length * Number(high - low + 1n) > MOST_STORES)
-      return undefined;
-    const values = Array.from({ length: Math.max(0, Number(high - low) + 1) }, (_, offset) =>
-      number(low + BigInt(offset)),
-    );
-    addresses = addresses.flatMap((each) => values.map((value) => replace(each, index.variable, value)));
-  }
-  return addresses;
-}
-
 /** Turns "this array is arbitrary" into stores at the few places that the areas name. */
 function narrowArray(world: World, tracked: Tracked, areas: readonly Area[], after: Store): void {
   const [plane, ...others] = tracked.planes ?? [];
@@ -74,14 +58,11 @@ function narrowArray(world: World, tracked: Tracked, areas: readonly Area[], aft
     return;
   let narrowed = plane.variable;
   for (const area of areas.filter(({ object }) => object === tracked.id)) {
-    const addresses = valueOf(area.size) === plane.size ? elementsOf(area) : undefined;
-    if (!addresses) return;
-    for (const address of addresses) {
-      const offset = subtract(address, world.memory.base(tracked.id));
-      const circular = [...freeVariables(offset)].some(({ sort }) => sort === "Array");
-      if (circular || startsAt(plane, offset) !== TRUE) return;
-      narrowed = store(narrowed, indexAt(plane, offset), anyValue(plane.type));
-    }
+    const offset = subtract(area.address, world.memory.base(tracked.id));
+    const circular = [...freeVariables(offset)].some(({ sort }) => sort === "Array");
+    if (area.indices.length > 0 || valueOf(area.size) !== plane.size || circular || startsAt(plane, offset) !== TRUE)
+      return;
+    narrowed = store(narrowed, indexAt(plane, offset), anyValue(plane.type));
   }
   after.set(plane.variable, narrowed);
 }

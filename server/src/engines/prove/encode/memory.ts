@@ -7,7 +7,7 @@ import { at } from "../../../model/walk";
 import { add, atMost, between, number, scale, subtract } from "../logic/arithmetic";
 import { and, ite, or } from "../logic/boolean";
 import { nil, select, store, zeros } from "../logic/containers";
-import { FALSE, type Term, TRUE, twin, variable } from "../logic/term";
+import { FALSE, type Range, type Term, TRUE, twin, variable } from "../logic/term";
 import type { Census } from "./census";
 import { indexAt, type Plane, planesOf, startsAt } from "./layout";
 import type { Store } from "./state";
@@ -67,6 +67,7 @@ export class Memory {
   constructor(
     private readonly census: Census,
     cells: number,
+    private readonly ranges: ReadonlyMap<ObjectId, Range>,
   ) {
     for (const id of census.mentioned) this.objects.set(id, this.track(id, cells));
   }
@@ -77,7 +78,11 @@ export class Memory {
     const heap = object.storage === "heap";
     const personal = !heap && object.storage !== "global" && !object.shared && !census.foreign.has(id);
     const multiple = !personal && (object.storage === "thread" || (census.copies.get(id) ?? 1) > 1);
-    const planes = multiple ? undefined : planesOf(object.name, object.shape, heap, cells);
+    const range = this.ranges.get(id);
+    const all = multiple ? undefined : planesOf(object.name, object.shape, heap, cells);
+    const planes = range
+      ? all?.map((plane) => ({ ...plane, variable: variable("Int", { ...range, name: object.name }) }))
+      : all;
     const mortal = heap || (object.storage === "frame" && (census.pointedTo.has(id) || object.shared === true));
     return {
       id,

@@ -4,13 +4,13 @@
 import { and, not, or } from "../logic/boolean";
 import { POSITIVE } from "../logic/instantiate";
 import type { Session } from "../logic/session";
-import { FALSE, sizeOf, type Term, TRUE } from "../logic/term";
+import { FALSE, type Term, TRUE } from "../logic/term";
 import { conditionOf, isAt, type Obligation, type Relation, type Rule, type Situation } from "../system";
-import { atomsOf, speaksOf } from "./predicates";
-import { implicant, project, Thresholds } from "./projection";
+import { atomsOf, consequencesOf, isPlain, speaksOf } from "./predicates";
+import { implicant, project } from "./projection";
+import { Vocabulary } from "./vocabulary";
 
 const MOST_CUBES = 150;
-const LARGEST_LITERAL = 30;
 
 export type Outcome = { readonly invariant: Term } | { readonly path: readonly Rule[] } | { readonly unknown: true };
 
@@ -35,12 +35,17 @@ export function searchBackward(
 ): Outcome {
   const state = new Set(relation.variables);
   const own = speaksOf(relation);
+  const steps = rules.filter((rule) => rule.own?.relation === relation);
+  const terms = [
+    ...obligations.map(({ guard }) => guard),
+    ...steps.flatMap((rule) => [rule.guard, ...rule.head.values.values(), ...consequencesOf(rule)]),
+  ];
   const places = [...relation.positions].flatMap(([position, locations]) =>
     locations.map((location) => isAt(position, location)),
   );
-  const thresholds = new Thresholds([
-    ...places,
-    ...atomsOf([...obligations, ...rules].map(({ guard }) => guard)).filter(own),
+  const vocabulary = new Vocabulary([
+    ...(relation.positions.size > 1 ? places : []),
+    ...atomsOf(terms).filter((atom) => own(atom) && (isPlain(atom) || atom.operator === "forall")),
   ]);
   const cubes: Cube[] = [];
   const placeOf = ({ own: from }: Situation): Term[] =>
@@ -64,6 +69,7 @@ export function searchBackward(
         const atoms = atomsOf([
           ...ways.flatMap(({ situation, target }) => [situation.guard, target]),
           ...query.instances(),
+          ...vocabulary.atoms,
         ]);
         const names = atoms.map((atom) => query.define(atom));
         const answer = query.check([any]);
@@ -79,13 +85,8 @@ export function searchBackward(
         const instances = query
           .instances()
           .filter((fact) => atomsOf([fact]).some((atom) => quantifiers.includes(atom) && truths.get(atom)));
-        const literals = project(
-          implicant(and(step, ...instances), (atom) => truths.get(atom) === true),
-          state,
-        );
-        const kept = thresholds
-          .loosen(literals.filter((literal) => sizeOf(literal) <= LARGEST_LITERAL))
-          .filter((literal) => thresholds.admits(literal));
+        const model = (atom: Term): boolean => truths.get(atom) === true;
+        const kept = vocabulary.express(project(implicant(and(step, ...instances), model), state), model);
         const states = and(...placeOf(way.situation), ...kept);
         if (states === TRUE || cubes.some((cube) => cube.states === states)) return { unknown: true };
         cubes.push({ states, path: way.path });

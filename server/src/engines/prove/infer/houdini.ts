@@ -71,8 +71,14 @@ export function houdini(world: World, system: System, relations: readonly Relati
   let checked = false;
   try {
     const rules = system.rules.filter(({ head }) => relations.includes(head.relation));
+    // Settling a location before going on from it saves most of the work.
+    const rank = ({ own, head, interference }: Rule): number =>
+      own?.relation === head.relation ? 2 * (own.location ?? 0) + (interference ? 0 : 1) : -Infinity;
+    const ordered = rules.toSorted(
+      (left, right) => Number(rank(left) > rank(right)) - Number(rank(left) < rank(right)),
+    );
     const pending = new Set(rules);
-    for (const rule of pending) {
+    for (let rule; (rule = ordered.find((each) => pending.has(each)));) {
       pending.delete(rule);
       const { relation, location = 0 } = rule.head;
       const guesses = alive.get(relation)?.get(location) ?? [];

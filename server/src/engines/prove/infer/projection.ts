@@ -1,9 +1,9 @@
 // From a formula and one of its models to a conjunction over the state alone, which the model satisfies.
-import { add, atMostZero, combine, isZero, linear, scale, subtract } from "../logic/arithmetic";
+import { add, atMostZero, combine, linear, scale, subtract } from "../logic/arithmetic";
 import { not } from "../logic/boolean";
 import { substitution } from "../logic/substitute";
 import { eachPart, FALSE, freeVariables, operand, type Term, TRUE } from "../logic/term";
-import { sidesOf, unsigned } from "./predicates";
+import { unsigned } from "./predicates";
 
 export type Model = (atom: Term) => boolean;
 
@@ -53,7 +53,7 @@ export function implicant(formula: Term, model: Model): Term[] {
 }
 
 /** The terms that a literal says are at most zero. */
-export function upperBounds(literal: Term): Term[] | undefined {
+function upperBounds(literal: Term): Term[] | undefined {
   const atom = unsigned(literal);
   if (atom.operator === "atMost") return [literal === atom ? operand(atom, 0) : add(scale(operand(atom, 0), -1n), 1n)];
   return literal.operator === "isZero" ? [operand(atom, 0), scale(operand(atom, 0), -1n)] : undefined;
@@ -108,65 +108,4 @@ export function project(literals: readonly Term[], state: ReadonlySet<Term>): Te
   );
   const projected = [...unknowns].toReversed().reduce(eliminate, [...literals]);
   return [...new Set(projected)].filter((literal) => literal !== TRUE && isState(literal));
-}
-
-/** Keeps a search finite: a bound on a term is loosened to one of those that the program, or its first sight, gave it. */
-export class Thresholds {
-  private readonly known = new Map<Term, bigint[]>();
-
-  constructor(atoms: readonly Term[]) {
-    for (const atom of atoms.flatMap(sidesOf))
-      for (const bound of [atom, not(atom)].flatMap((literal) => upperBounds(literal) ?? [])) this.note(bound);
-  }
-
-  private note(bound: Term): void {
-    const { constant } = linear(bound);
-    const form = add(bound, -constant);
-    this.known.set(form, [...(this.known.get(form) ?? []), constant]);
-  }
-
-  loosen(literals: readonly Term[]): Term[] {
-    const tightest = new Map<Term, bigint>();
-    const others = literals.filter((literal) => !upperBounds(literal));
-    for (const bound of literals.flatMap((literal) => upperBounds(literal) ?? [])) {
-      const { constant } = linear(bound);
-      const form = add(bound, -constant);
-      if (constant >= (tightest.get(form) ?? constant)) tightest.set(form, constant);
-    }
-    for (const literal of others.filter((each) => unsigned(each).operator === "isZero")) {
-      // `x <= 3` and `x != 3` make `x <= 2`.
-      for (const bound of upperBounds(not(literal)) ?? []) {
-        const { constant } = linear(bound);
-        const form = add(bound, -constant);
-        if (tightest.get(form) === constant) tightest.set(form, constant + 1n);
-        if ((tightest.get(form) ?? constant) > constant && others.includes(literal))
-          others.splice(others.indexOf(literal), 1);
-      }
-    }
-    const bounds = [...tightest].flatMap(([form, constant]) => {
-      if (!this.known.has(form)) this.note(add(form, constant));
-      const weaker = (this.known.get(form) ?? []).filter((each) => each <= constant);
-      return weaker.length === 0
-        ? []
-        : [
-            add(
-              form,
-              weaker.reduce((best, each) => (each > best ? each : best)),
-            ),
-          ];
-    });
-    const equations = bounds.filter((bound) => bounds.includes(scale(bound, -1n)));
-    return [...others, ...bounds.map((bound) => (equations.includes(bound) ? isZero(bound) : atMostZero(bound)))];
-  }
-
-  /** A disequation is kept only where its bound is a known one. */
-  admits(literal: Term): boolean {
-    const bound =
-      unsigned(literal).operator === "isZero" && literal.operator === "not" ? operand(unsigned(literal), 0) : undefined;
-    if (!bound) return true;
-    const { constant } = linear(bound);
-    const form = add(bound, -constant);
-    if (!this.known.has(form)) this.note(bound);
-    return this.known.get(form)?.includes(constant) === true;
-  }
 }

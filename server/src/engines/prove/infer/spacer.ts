@@ -15,8 +15,6 @@ import {
   type System,
 } from "../system";
 
-/** Spacer loses its way among the limits of wide types, and leaving out an assumption is sound. */
-const LARGEST_LIMIT = 1n << 16n;
 const OPAQUE = ["variable", "forall", "uninterpreted", "length", "nth"];
 
 interface Clause {
@@ -85,7 +83,7 @@ class Encoding {
       if (isLiteral(part)) return;
       if (OPAQUE.includes(part.operator)) variables.push(`(${nameOf(part)} ${SORTS[part.sort]})`);
       else bindings.push(`(let ((${nameOf(part)} ${definitionOf(part)})) `);
-      facts.push(...rangeFacts(part, LARGEST_LIMIT));
+      facts.push(...rangeFacts(part, false));
     };
     eachPart([body, ...values], note, ({ operator }) => !OPAQUE.includes(operator));
     const apply = (application: Application): string =>

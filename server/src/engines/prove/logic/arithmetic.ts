@@ -99,6 +99,13 @@ function splitBy(term: Term, divisor: bigint): { whole: Term; rest: Term } {
   return { whole, rest: subtract(term, scale(whole, divisor)) };
 }
 
+/** What the divisor has in common with every part of the term, short of all of it. */
+function sharedFactor(term: Term, divisor: bigint): bigint {
+  const { constant, parts } = linear(term);
+  const common = [constant, ...parts.values()].reduce(gcd, divisor);
+  return common === divisor ? 1n : common;
+}
+
 export function within({ low, high }: Range, least: bigint, most: bigint): boolean {
   return low !== undefined && high !== undefined && least <= low && high <= most;
 }
@@ -107,6 +114,8 @@ export function within({ low, high }: Range, least: bigint, most: bigint): boole
 export function div(term: Term, by: Term): Term {
   const divisor = valueOf(by);
   if (divisor === undefined || divisor <= 0n) return make("div", "Int", [term, by]);
+  const common = sharedFactor(term, divisor);
+  if (common > 1n) return div(div(term, number(common)), number(divisor / common));
   const { whole, rest } = splitBy(term, divisor);
   if (within(rest, 0n, divisor - 1n)) return whole;
   const end = (value: bigint | undefined): bigint | undefined => (value === undefined ? value : floor(value, divisor));
@@ -116,8 +125,12 @@ export function div(term: Term, by: Term): Term {
 export function mod(term: Term, by: Term): Term {
   const divisor = valueOf(by);
   if (divisor === undefined || divisor <= 0n) return make("mod", "Int", [term, by]);
+  const common = sharedFactor(term, divisor);
+  if (common > 1n) return scale(mod(div(term, number(common)), number(divisor / common)), common);
   const { rest } = splitBy(term, divisor);
-  return within(rest, 0n, divisor - 1n) ? rest : make("mod", "Int", [rest, by], { low: 0n, high: divisor - 1n });
+  if (within(rest, 0n, divisor - 1n)) return rest;
+  if (within(rest, 0n, divisor)) return ite(equal(rest, by), number(0), rest);
+  return make("mod", "Int", [rest, by], { low: 0n, high: divisor - 1n });
 }
 
 /** Brings a choice between constants outside, so that truth values stored as integers become formulas again. */

@@ -15,6 +15,8 @@ export const PRELUDE = `(declare-sort Items 0)
 (declare-fun items.length (Items) Int)
 (declare-fun items.nth (Items Int) Int)`;
 
+const WIDEST = 1n << 16n;
+
 function numeral(value: bigint): string {
   return value < 0n ? `(- ${-value})` : String(value);
 }
@@ -63,13 +65,15 @@ export function definitionOf(term: Term): string {
   }
 }
 
-/** What the solver must be told of a term whose value it cannot derive. Limits past `largest` are left out. */
-export function rangeFacts(term: Term, largest?: bigint): string[] {
+/**
+ * What the solver must be told of a term whose value it cannot derive. The limits of wide signed types
+ * slow it down, and seldom matter: leaving out an assumption is sound.
+ */
+export function rangeFacts(term: Term, wide: boolean): string[] {
+  if (!wide && (term.low ?? 0n) < -WIDEST) return [];
   if (term.sort !== "Int" || !["variable", "select", "length", "uninterpreted"].includes(term.operator)) return [];
-  const told = (limit: bigint | undefined): limit is bigint =>
-    limit !== undefined && (largest === undefined || (-largest <= limit && limit <= largest));
   return [
-    ...(told(term.low) ? [`(<= ${numeral(term.low)} ${nameOf(term)})`] : []),
-    ...(told(term.high) ? [`(<= ${nameOf(term)} ${numeral(term.high)})`] : []),
+    ...(term.low !== undefined ? [`(<= ${numeral(term.low)} ${nameOf(term)})`] : []),
+    ...(term.high !== undefined ? [`(<= ${nameOf(term)} ${numeral(term.high)})`] : []),
   ];
 }

@@ -60,7 +60,7 @@ export class Query {
       }
       solver.send(`(define-fun ${name} () ${sort} ${definitionOf(term)})`);
     }
-    for (const fact of rangeFacts(term)) solver.send(`(assert ${fact})`);
+    for (const fact of rangeFacts(term, this.session.thorough)) solver.send(`(assert ${fact})`);
     return name;
   }
 
@@ -103,6 +103,8 @@ export class Query {
 /** The prover's use of the solver. It throws `OutOfTime` once no time remains. */
 export class Session {
   unfold: Unfold | undefined;
+  /** Whether the solver knows the limits of every type, and uses its slower arithmetic, which is better at products. */
+  thorough = true;
 
   constructor(
     readonly solver: Solver,
@@ -111,8 +113,10 @@ export class Session {
     this.restart();
   }
 
-  restart(): void {
+  restart(thorough = this.thorough): void {
+    this.thorough = thorough;
     this.solver.reset();
+    if (!thorough) this.solver.send("(set-option :smt.arith.solver 2)");
     this.solver.send(
       `(set-option :produce-unsat-cores true)(set-option :smt.max_conflicts ${MOST_CONFLICTS})${PRELUDE}`,
     );
