@@ -209,6 +209,7 @@ export class Evaluator {
   private search(node: Of<"forall" | "exists">, index: number, scope: Scope): Truth {
     const binder = node.binders[index];
     if (!binder) {
+      this.world.spend();
       const kept = scope.evidence?.reads.length ?? 0;
       const truth = this.truth(node.body, scope);
       const found = node.kind === "exists" ? truth : negate(truth);

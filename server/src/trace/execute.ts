@@ -11,7 +11,9 @@ import { convert, functionIdAt, integer, isTrue, type Value, zero } from "./valu
 import type { World } from "./world";
 
 /** A move ends after this many jumps back, so that an endless local loop lets other threads run. */
-const LONGEST_MOVE = 2 ** 21;
+const TURNS_PER_MOVE = 256;
+const LONGEST_MOVE = 2 ** 17;
+const LONGEST_SECTION = 2 ** 23;
 const CHOOSING_TURNS = 6;
 const DEEPEST_STACK = 10_000;
 const IMPLICIT_RETURN: Instruction = { kind: "return", id: -1 };
@@ -40,7 +42,7 @@ export class Execution {
   private sections = 0;
   private over = false;
   private jumpsBack = 0;
-  private landmark?: { readonly frame: Frame; readonly pc: number; readonly time: number; readonly locals: Value[] };
+  private landmark?: Frame;
 
   constructor(
     private readonly world: World,
@@ -76,6 +78,7 @@ export class Execution {
       const node = this.frame.function.code[this.frame.pc] ?? IMPLICIT_RETURN;
       if (!first && !alone && this.sections === 0 && this.isSchedulingPoint(node)) return;
       first = false;
+      this.world.spend();
       if (node.kind !== "unlessBegin") this.world.oracle.visit?.(this.thread, node.id, this.thread.frames.length - 1);
       try {
         this.execute(node);
@@ -234,26 +237,23 @@ export class Execution {
     const loop = move.loops.find((known) => known.depth === depth && known.function === frame.function);
     if (loop) [loop.first, loop.last] = [Math.min(loop.first, to), Math.max(loop.last, from)];
     else move.loops.push({ depth, function: frame.function, first: to, last: from });
-    const alone = this.sections > 0 || this.thread.id === 0;
-    if (++this.jumpsBack >= LONGEST_MOVE * (alone ? 8 : 1)) {
-      if (alone) throw new Unsupported("a loop that no other thread can interrupt does not end", move.site.span);
-      this.over = true;
-    } else if (!alone && !this.frame.function.code[from]?.ghost) this.over = this.hasChosen() || this.goesRound();
+    const turns = ++this.jumpsBack;
+    if (this.sections > 0 || this.thread.id === 0 || frame.function.code[from]?.ghost) {
+      if (turns > LONGEST_SECTION)
+        throw new Unsupported("a loop that no other thread can interrupt does not end", move.site.span);
+    } else if (move.choices.length > 0 || turns % TURNS_PER_MOVE === 0 || this.goesRound()) {
+      // Ghost code after the loop belongs to the write before it, so such a move is cut only if it may never end.
+      const limit = move.choices.length > 0 ? CHOOSING_TURNS : LONGEST_MOVE;
+      this.over = turns > limit || !this.accessor.changedHistory() || !this.world.hasGhostWrites;
+    }
   }
 
-  /** A loop that makes choices could make any number. Ghost code that follows a write is given time to join it. */
-  private hasChosen(): boolean {
-    return this.move.choices.length > 0 && (this.jumpsBack > CHOOSING_TURNS || !this.accessor.changedHistory());
-  }
-
-  /** Brent's cycle test on the local state. */
+  /** Brent's cycle test on the locals. It only saves time, so it may be wrong. */
   private goesRound(): boolean {
     const { frame, landmark, jumpsBack } = this;
-    const { time } = this.world.memory;
-    if (landmark?.frame === frame && landmark.pc === frame.pc && landmark.time === time)
-      if (landmark.locals.every((value, index) => Object.is(value, frame.locals[index]))) return true;
-    if ((jumpsBack & (jumpsBack - 1)) === 0)
-      this.landmark = { frame, pc: frame.pc, time, locals: frame.locals.slice() };
+    if (landmark?.function === frame.function && landmark.pc === frame.pc)
+      if (landmark.locals.every((value, index) => value === frame.locals[index])) return true;
+    if ((jumpsBack & (jumpsBack - 1)) === 0) this.landmark = copyOf(frame);
     return false;
   }
 

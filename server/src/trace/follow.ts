@@ -4,9 +4,10 @@ import type { Program } from "../model/program";
 import type { PropertyId } from "../model/property";
 import type { Type } from "../model/types";
 import type { Journal } from "./journal";
+import { threadKey } from "./machine";
 import type { Place } from "./memory";
 import { Cells, defaultChoice, Run } from "./run";
-import type { Move, Oracle, Thread } from "./state";
+import type { Move, Oracle, Site, Thread } from "./state";
 import type { Value } from "./values";
 
 /** The executions of one instruction by one thread that a witness speaks of. */
@@ -20,7 +21,13 @@ interface Tally {
 }
 
 /** How many moves one event may take. Loops that slicing dropped can be long. */
-const MOST_MOVES = 5_000_000;
+const MOST_MOVES = 2_000_000;
+
+const FIRST_LANDMARK = 256;
+
+function lineOf({ span }: Site): string {
+  return span ? ` at line ${span.line}` : "";
+}
 
 /** Drives a run by the events of a witness, and makes its choices. */
 export class Follower implements Oracle {
@@ -34,7 +41,12 @@ export class Follower implements Oracle {
   private named = false;
   private journal?: Journal;
 
-  constructor(program: Program, property: PropertyId, witness: Witness) {
+  constructor(
+    program: Program,
+    property: PropertyId,
+    witness: Witness,
+    readonly outOfTime: () => boolean,
+  ) {
     witness.events.forEach((event, index) => {
       if (event.instruction === SYNTHETIC) {
         if (typeof event.value === "bigint") this.hints.add(event.value);
@@ -59,11 +71,18 @@ export class Follower implements Oracle {
     if (event.instruction === SYNTHETIC) return undefined;
     const tally = this.tallyOf(event);
     tally.demanded++;
+    let landmark: string | undefined;
     for (let moves = 0; tally.executed < tally.demanded && !this.run.failure; moves++) {
       if (moves === MOST_MOVES) return `thread ${event.thread} does not reach a step of the run in ${moves} moves`;
       const move = this.run.step(event.thread);
       if (!move) return this.obstacle(event.thread);
       if (between?.(move)) break;
+      if (moves < FIRST_LANDMARK) continue;
+      // Brent's cycle test, on short cycles only: a key costs more than a move.
+      const distance = moves - 2 ** Math.floor(Math.log2(moves));
+      const key = distance < FIRST_LANDMARK ? `${threadKey(move.thread)} ${this.run.machine.world.memory.time}` : "";
+      if (distance === 0) landmark = key;
+      else if (key === landmark) return `thread ${event.thread} goes round a loop for ever${lineOf(move.site)}`;
     }
     return undefined;
   }
@@ -127,7 +146,6 @@ export class Follower implements Oracle {
     if (thread.status !== "running") return `thread ${id} has ${thread.status}${last?.cut ? ` (${last.cut})` : ""}`;
     if (!machine.scheduled(id)) return `the scheduler does not let thread ${id} move`;
     const move = machine.preview(id);
-    const line = (move.wait?.site ?? move.site).span?.line;
-    return `thread ${id} ${move.outcome === "blocked" ? "waits" : "stops"}${line ? ` at line ${line}` : ""}`;
+    return `thread ${id} ${move.outcome === "blocked" ? "waits" : "stops"}${lineOf(move.wait?.site ?? move.site)}`;
   }
 }

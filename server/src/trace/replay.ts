@@ -14,6 +14,7 @@ import { shorten } from "./shorten";
 export type Replay = { readonly violation: Violation } | { readonly failure: string };
 
 const LIVENESS_KINDS = ["ltl", "termination", "starvation"];
+const LONGEST_REPLAY_MILLISECONDS = 20_000;
 const ENTRY_KINDS = ["invariant", "rely", "guarantee", "assigns"];
 
 /** Runs a witness on the interpreter. Only a run that is seen to break the property gives a violation. */
@@ -23,20 +24,23 @@ export function replay(
   witness: Witness,
   sources: ReadonlyMap<string, string>,
   settings: Pick<EngineSettings, "fairness">,
+  /** As `Date.now()` counts. */
+  deadline: number = Date.now() + LONGEST_REPLAY_MILLISECONDS,
 ): Replay {
+  const outOfTime = (): boolean => Date.now() > deadline;
   const { kind } = at(program.properties, property);
   try {
-    let follower = new Follower(program, property, witness);
+    let follower = new Follower(program, property, witness, outOfTime);
     let breach =
       LIVENESS_KINDS.includes(kind) && witness.loopStart !== undefined
         ? confirmLasso(follower, witness, settings.fairness)
         : confirmSafety(follower, witness);
     if (typeof breach === "string" && ENTRY_KINDS.includes(kind)) {
-      follower = new Follower(program, property, witness);
+      follower = new Follower(program, property, witness, outOfTime);
       judgeThroughout(follower.run);
       breach = confirmSafety(follower, witness);
     }
-    const { unmodelled, run, hints } = follower;
+    const { unmodelled, run } = follower;
     if (unmodelled) {
       const line = unmodelled.span ? ` (line ${unmodelled.span.line})` : "";
       return {
@@ -44,7 +48,7 @@ export function replay(
       };
     }
     if (typeof breach === "string") return { failure: breach };
-    const shortest = shorten({ run, breach }, witness, hints);
+    const shortest = shorten({ run, breach }, witness, follower);
     return { violation: explain(shortest.run, shortest.breach, sources) };
   } catch (error) {
     if (error instanceof Unsupported) return { failure: error.message };

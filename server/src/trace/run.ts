@@ -94,6 +94,7 @@ export class Echo implements Oracle {
   constructor(
     private readonly cells: Cells,
     readonly hints: ReadonlySet<bigint>,
+    readonly outOfTime: () => boolean,
     readonly bindings?: Evidence["bindings"],
   ) {}
 

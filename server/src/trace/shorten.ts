@@ -2,6 +2,7 @@ import type { Witness } from "../model/finding";
 import { Unsupported } from "../model/unsupported";
 import { at } from "../model/walk";
 import { breachIn } from "./confirm";
+import type { Follower } from "./follow";
 import { controlKey } from "./machine";
 import { type Breach, Cells, Echo, LONGEST_FULL_RUN, Run } from "./run";
 import type { Move } from "./state";
@@ -69,13 +70,13 @@ function* mergers(current: () => readonly Move[]): Generator<readonly Move[]> {
 }
 
 /** Cuts a run to the moves and thread switches that its breach needs. Each candidate is run and judged anew. */
-export function shorten(original: Confirmed, witness: Witness, hints: ReadonlySet<bigint>): Confirmed {
+export function shorten(original: Confirmed, witness: Witness, { hints, outOfTime }: Follower): Confirmed {
   const { program, property, copies, length, setup } = original.run;
   if (original.breach.kind === "lasso" || length > LONGEST_FULL_RUN) return original;
   if (original.breach.kind === "stuck" && original.breach.others.length > 0) return original;
   const bindings = original.breach.kind === "failure" ? original.breach.failure.evidence?.bindings : undefined;
   const attempt = (moves: readonly Move[]): Confirmed | undefined => {
-    const echo = new Echo(new Cells(witness.cells), hints, bindings);
+    const echo = new Echo(new Cells(witness.cells), hints, outOfTime, bindings);
     echo.repeat(setup);
     const run = new Run(program, property, copies, echo);
     run.judging = true;
@@ -96,7 +97,7 @@ export function shorten(original: Confirmed, witness: Witness, hints: ReadonlySe
     for (const pass of [removals, mergers])
       for (const moves of pass(() => best.run.moves)) {
         if (pass === removals && moves.length === best.run.moves.length) continue;
-        if ((left -= moves.length + 10) < 0) break;
+        if ((left -= moves.length + 10) < 0 || outOfTime()) return best;
         try {
           const shorter = attempt(moves);
           if (shorter && cost(shorter.run) < cost(best.run) && spinsAlike(shorter, original)) best = shorter;

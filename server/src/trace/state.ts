@@ -151,6 +151,7 @@ export interface Oracle {
   cell(place: Place, type: Type): Value;
   /** Values to try for a quantified variable that has no bounds. */
   readonly hints: ReadonlySet<bigint>;
+  readonly outOfTime?: () => boolean;
   /** If given, the only values to try for these binders. */
   readonly bindings?: Evidence["bindings"];
 }

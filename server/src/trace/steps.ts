@@ -179,8 +179,11 @@ export class TraceBuilder {
   }
 
   private stackOf(thread: Thread, span: Span): TraceFrame[] {
+    // A declared thread's first function only calls the user's.
     return thread.frames
-      .filter((frame) => !frame.function.library)
+      .filter(
+        (frame, depth) => !frame.function.library && !(depth === 0 && thread.declaration && thread.frames.length > 1),
+      )
       .reverse()
       .map(({ function: callee, pc, locals }, depth) => {
         const inside =

@@ -75,6 +75,8 @@ export function waitOf(machine: Machine, id: number, lenient: boolean): Wait | u
       if (move.outcome === "blocked") return moves.length > 0 ? undefined : { thread, moves: [move], spinning: false };
       if (move.changed || move.thread.status !== "running") return undefined;
       moves.push(move);
+      // A thread never leaves a loop that has no way out.
+      if (move.loops.length > 0 && !isWaitingLoop([move])) return undefined;
     }
     return lenient ? spin(thread, moves.slice(LONGEST_SPIN / 2)) : undefined;
   });

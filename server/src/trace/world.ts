@@ -1,5 +1,6 @@
 import type { Expression, ObjectId } from "../model/expression";
 import type { Program } from "../model/program";
+import { Unsupported } from "../model/unsupported";
 import { at, contains, expressionsOf, mapTemporal } from "../model/walk";
 import { Journal } from "./journal";
 import { type Instance, Memory } from "./memory";
@@ -39,6 +40,8 @@ export class World {
   readonly reach: Reach;
   /** The integers that the run has read and written, as candidates for quantified variables. */
   readonly seen = new Set<bigint>([0n, 1n]);
+  readonly hasGhostWrites: boolean;
+  private work = 0;
   private readonly statics = new Map<number, Instance>();
 
   constructor(
@@ -47,6 +50,7 @@ export class World {
   ) {
     this.reach = reaches.get(program) ?? reachOf(program);
     reaches.set(program, this.reach);
+    this.hasGhostWrites = program.objects.some(({ ghost, shared }) => ghost && shared);
     this.memory = new Memory(this.journal, program.pointerSize, this.reach !== "present");
   }
 
@@ -56,6 +60,11 @@ export class World {
     const globals = this.program.objects.flatMap((object, id) => (object.storage === "global" ? [id] : []));
     for (const id of globals) this.statics.set(id, this.reserveStatic(id, 0));
     for (const instance of [...this.statics.values()]) this.fill(instance);
+  }
+
+  /** Counts an instruction or a value of a quantifier, and gives up if the time has run out. */
+  spend(): void {
+    if (++this.work % 4096 === 0 && this.oracle.outOfTime?.()) throw new Unsupported("the time ran out");
   }
 
   instanceOf(id: ObjectId, thread: number, frame?: Frame): Instance {

@@ -44,6 +44,9 @@ export function tell(system: System, property: PropertyId, steps: readonly Step[
   moves.forEach(({ thread, executed }, index) => {
     for (const { point, value } of executed.filter((event) => named.has(event.point))) {
       const { node } = survey.point(point);
+      const repeated =
+        events.at(-1)?.thread === thread && events.at(-1)?.instruction === SYNTHETIC && events.length > start;
+      if (node.id === SYNTHETIC && value === undefined && repeated) continue;
       events.push({ thread, instruction: node.id, calls: node.calls, value });
       unmodelled ||= node.kind === "havoc" && node.unmodelled !== undefined;
     }
