@@ -94,7 +94,7 @@ function vocabulary(formula: Term): Term[] {
         );
   const atoms = [...atomsOf([formula]), ...pairs];
   return [
-    ...new Set([...atoms.flatMap(sidesOf).map(unsigned), ...atoms.filter(({ operator }) => operator === "isZero")]),
+    ...new Set([...atoms.filter(({ operator }) => operator === "isZero"), ...atoms.flatMap(sidesOf).map(unsigned)]),
   ].filter(({ operands, operator }) => operands.length > 0 || operator === "variable");
 }
 

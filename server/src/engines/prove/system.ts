@@ -3,7 +3,7 @@ import type { PropertyId } from "../../model/property";
 import type { Span } from "../../model/source";
 import type { Component } from "./encode/component";
 import { equal, number, valueOf } from "./logic/arithmetic";
-import { and, implies } from "./logic/boolean";
+import { and, implies, or } from "./logic/boolean";
 import { type Rewrite, substitution } from "./logic/substitute";
 import { type Term, TRUE } from "./logic/term";
 
@@ -76,11 +76,12 @@ export function premisesOf({ own, others }: Situation): Application[] {
 }
 
 /** All that is known of the relation, over its own variables. */
-export function invariantOf({ component, facts, lemmas }: Relation): Term {
+export function invariantOf({ component, positions, facts, lemmas }: Relation): Term {
   const located = [...facts].map(([location, fact]) =>
     component ? implies(isAt(component.position, location), fact) : TRUE,
   );
-  return and(...located, ...lemmas);
+  const somewhere = [...positions].map(([position, locations]) => or(...locations.map((each) => isAt(position, each))));
+  return and(...somewhere, ...located, ...lemmas);
 }
 
 export function known(application: Application): Term {

@@ -66,11 +66,8 @@ export function searchPredicates(
   let path: readonly Rule[] = [];
   for (let round = 0; round < REFINEMENTS; round++) {
     const predicates = [...places.map(({ atom }) => atom), ...found];
-    const outcome = session.query((query) => {
-      for (const [position, locations] of relation.positions)
-        query.assert(or(...locations.map((location) => isAt(position, location))));
-      return new Frames(query, relation, rules, bad, predicates, relevance(relation, places, predicates)).solve();
-    });
+    const relevant = relevance(relation, places, predicates);
+    const outcome = session.query((query) => new Frames(query, relation, rules, bad, predicates, relevant).solve());
     if ("unknown" in outcome) break;
     if ("invariant" in outcome) return outcome;
     path = outcome.path;

@@ -1,7 +1,7 @@
 import { and, not, or } from "../logic/boolean";
 import type { Session } from "../logic/session";
 import { FALSE, type Term } from "../logic/term";
-import { conditionOf, isAt, known, type Obligation, type Relation, type Rule, type System } from "../system";
+import { conditionOf, known, type Obligation, type Relation, type Rule, type System } from "../system";
 import type { Outcome } from "./backward";
 
 /** Whether the claim about the rules' heads follows from them. It is asked anew, of every method's answer. */
@@ -41,10 +41,7 @@ export function strengthen(
   const outcome = search(session, relation, rules, obligations);
   if ("path" in outcome) return outcome.path;
   if ("unknown" in outcome) return [];
-  const places = [...relation.positions].map(([position, locations]) =>
-    or(...locations.map((location) => isAt(position, location))),
-  );
-  const lemma = and(outcome.invariant, ...places);
+  const lemma = outcome.invariant;
   relation.lemmas.push(lemma);
   let checked = false;
   try {
