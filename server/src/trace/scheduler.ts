@@ -1,4 +1,4 @@
-import { mustHaveEnded, type Task, type Timetable, timetable } from "../analysis/schedule";
+import { arrivalOf, mustHaveEnded, type Task, type Timetable, timetable } from "../analysis/schedule";
 import type { FlatProgram, Program, Schedule } from "../model/program";
 
 /** What the scheduler knows of a thread that has not ended. */
@@ -28,15 +28,33 @@ export class Scheduler {
     const free = mover.schedule.kind === "free";
     if (!free && !mover.inJob && !mover.beginning) return true;
     const task = mover.beginning ? this.tasks[mover.declaration] : undefined;
+    const now = this.earliestTime(all);
     return all.every((other) => {
       if (other === mover) return true;
       const earlier = this.tasks[other.declaration];
       if (task && earlier && earlier !== task && other.jobs < mustHaveEnded({ task, index: mover.jobs }, earlier))
         return false;
       if (free && other.schedule.kind === "free") return true;
-      if (other.schedule.kind !== "free" && !other.inJob) return true;
+      if (other.schedule.kind !== "free" && !other.inJob) {
+        const due = earlier !== undefined && arrivalOf({ task: earlier, index: other.jobs }) <= now;
+        return !due || priorityOf(other) <= levelOf(mover) || waits(other);
+      }
       return !outranks(other, mover) || (other.schedule.kind !== "interrupt" && waits(other));
     });
+  }
+
+  /**
+   * A job that has begun has arrived, and so have all that are due no later. The paper's orders leave this out, and
+   * would let a low job run between two higher ones that arrive together.
+   */
+  private earliestTime(all: readonly Contender[]): number {
+    let now = -Infinity;
+    for (const { declaration, jobs, inJob } of all) {
+      const task = this.tasks[declaration];
+      const index = inJob ? jobs : jobs - 1;
+      if (task && index >= 0) now = Math.max(now, arrivalOf({ task, index }));
+    }
+    return now;
   }
 }
 

@@ -5,6 +5,7 @@ import { Random } from "./random";
 import type { Discovery } from "./search";
 import { collide, hasRace, Waits } from "./stuck";
 import { MAY_CHANGE, type System } from "./system";
+import { GONE } from "./threads";
 
 /** In 1024ths: how likely a thread is to be preempted after a move. Each routine draws one for each run. */
 const RESTLESSNESS = [0, 0, 8, 40, 120, 300, 1024];
@@ -60,10 +61,16 @@ export class Walker {
 
   private wander(length: number, stop: () => boolean): void {
     const { system, random } = this;
-    let [thread, idle, quiet] = [0, 0, 0];
-    // Starting a thread does not count, so that a run gets past the start of any number of them.
-    for (let moves = 0; moves < length + 16 * (system.length - system.initial.length); moves++) {
-      if (moves % 64 === 63 && stop()) return;
+    let [thread, idle, quiet, running] = [0, 0, 0, 0];
+    // Each thread that is started and has not ended lengthens the run, so that it gets past the start of any number.
+    for (let moves = 0; moves < length + 16 * running; moves++) {
+      if (moves % 32 === 31) {
+        if (stop()) return;
+        running = Math.max(
+          running,
+          system.state.subarray(system.initial.length, system.length).filter((state) => state !== GONE).length,
+        );
+      }
       const point = thread === 0 ? -1 : system.pointOf(thread);
       const restlessness = point < 0 ? 1024 : (this.restlessness[system.survey.point(point).routine] ?? 0);
       const stays = random.below(1024) >= restlessness && (idle < PATIENCE || random.below(4) > 0);
