@@ -23,7 +23,9 @@ export interface Job {
   readonly program: Program;
   readonly goals: readonly PropertyId[];
   readonly states: Int32Array;
-  /** As `Date.now()` counts. */
+  /** Its share of the budget. Loading the solver is no part of that. */
+  readonly milliseconds: number;
+  /** When the whole budget ends, as `Date.now()` counts. */
   readonly deadline: number;
   /** Whether a call may be replaced by its contract. */
   readonly contracts: boolean;
@@ -43,6 +45,7 @@ export interface PreparedJob {
 /** Gives an engine its context, and turns whatever it throws into `unknown`. */
 export function runJob(job: Job, listener: JobListener, engine: (prepared: PreparedJob) => void): void {
   const { program, options, states } = job;
+  const deadline = Math.min(job.deadline, Date.now() + job.milliseconds);
   const isOpen = (goal: PropertyId): boolean => Atomics.load(states, goal) === OPEN;
   let latest: FlatProgram | undefined;
   const flat = (goals: readonly PropertyId[]): FlatProgram => {
@@ -53,7 +56,7 @@ export function runJob(job: Job, listener: JobListener, engine: (prepared: Prepa
   };
   const context: EngineContext = {
     settings: options,
-    remaining: () => (job.goals.some(isOpen) ? Math.max(0, job.deadline - Date.now()) : 0),
+    remaining: () => (job.goals.some(isOpen) ? Math.max(0, deadline - Date.now()) : 0),
     wanted: (goal) => isOpen(goal) || (Atomics.load(states, goal) === WATCHED && job.goals.some(isOpen)),
     count: (name, value) => listener.counted(`${job.engine}.${name}`, value),
     report: (finding) => listener.found(latest && job.engine !== "prove" ? qualified(finding, latest) : finding),

@@ -142,8 +142,8 @@ class Scheduler {
   private async attempt(engine: EngineName, task: Task, milliseconds: number): Promise<boolean> {
     if (!isOpen(task) || milliseconds <= 0) return false;
     const job = this.job(engine, task, milliseconds);
-    await lanes[engine].run(job, this.listener(job, task), () => !this.over && isOpen(task));
-    return Date.now() > job.deadline - milliseconds / 2;
+    const used = await lanes[engine].run(job, this.listener(job, task), () => !this.over && isOpen(task));
+    return used > milliseconds / 2;
   }
 
   private job(engine: EngineName, { ledger, goals }: Task, milliseconds: number): Job {
@@ -154,7 +154,8 @@ class Scheduler {
       program: ledger.program,
       goals: engine === "explore" ? [...open, ...ledger.watched] : open,
       states: ledger.states,
-      deadline: Date.now() + milliseconds,
+      milliseconds,
+      deadline: Math.max(this.round.deadline - REPORT_MILLISECONDS, (Date.now() + this.round.deadline) / 2),
       contracts,
       options,
     };

@@ -15,6 +15,9 @@ import { FAULTS, Verdicts } from "./verdicts";
 
 const VACUITY_MILLISECONDS = 3000;
 
+/** A violation found at the last moment is still worth its replay. */
+const LAST_REPLAY_MILLISECONDS = 400;
+
 const cache = new Cache();
 
 function isSelected(property: Property, program: Program, options: VerifyOptions): boolean {
@@ -41,10 +44,10 @@ function withPremises(programs: readonly Program[], selected: ReadonlySet<Proper
   return needed;
 }
 
-function replayer(program: Program, compilation: Compilation, options: VerifyOptions): Replayer {
+function replayer(program: Program, compilation: Compilation, options: VerifyOptions, deadline: number): Replayer {
   return (goal, witness) => {
     try {
-      return replay(program, goal, witness, compilation.sources, options);
+      return replay(program, goal, witness, compilation.sources, options, deadline + LAST_REPLAY_MILLISECONDS);
     } catch (error) {
       if (process.env["HEDDLE_DEBUG"]) console.error(error);
       return { failure: `internal error: ${error instanceof Error ? error.message : String(error)}` };
@@ -70,7 +73,7 @@ export async function verify(
     const faults = Object.keys(FAULTS).map((kind) => program.builtin[kind as keyof typeof FAULTS]);
     const analysed = analyse(program);
     const watched = faults.filter((fault) => !goals.includes(fault) && program.subject === undefined);
-    return [new Ledger(analysed, goals, watched, replayer(analysed, compilation, options))];
+    return [new Ledger(analysed, goals, watched, replayer(analysed, compilation, options, deadline))];
   });
   const order = [...selected].sort((left, right) => left - right);
   const verdicts = (): Verdicts =>

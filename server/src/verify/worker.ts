@@ -44,6 +44,7 @@ function serve(port: MessagePort): void {
   port.on("message", (job: Job) => {
     engineFor(job).then(
       (engine) => {
+        post({ kind: "started" });
         runJob(job, listener, engine);
         post({ kind: "done" });
       },
