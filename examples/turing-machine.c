@@ -82,7 +82,7 @@ void reader(void) {
 
 //@ task priority 2 period 250 wcet 10;
 void tape_mover(void) {
-  bool wanted = must_move;
+  bool wanted = must_move && !must_write;
   //@ assert tape_is_free: wanted ==> head.position == 0 && lever.position == 0;
   //@ assert cell_is_written: wanted ==> !cell_open;
   for (int step = 0; step < TICKS; step++)

@@ -138,6 +138,16 @@ describe("functions alone", () => {
       "static int n = «0¦5»;\n//@ data invariant small: n < 2;\nint get(void) { return n; }",
     ],
     [
+      "main keeps a data invariant for each call",
+      "small",
+      "static int n;\n//@ data invariant small: n < 2;\nint get(void) { return n; }\nint main(void) { n = «1¦5»; get(); }",
+    ],
+    [
+      "a void pointer may be a number",
+      "other",
+      "/*@ requires «p == 0¦1»; ensures other: \\result != 2; */ long f(void *p) { return (long)p; }",
+    ],
+    [
       "a contract without a body keeps the data invariants",
       "small",
       "int n;\n//@ data invariant small: n < 2;\n/*@ «requires n < 1;¦» assigns n; ensures n == \\old(n) + 1; */ void add(void);",

@@ -44,6 +44,11 @@ describe("functions without a body", () => {
       "assertion",
       "void f(int *); int main(void) { struct { int a, b; } s = {0}; f(&s.a); assert(!s.«b¦a»); }",
     ],
+    [
+      "leave locks alone",
+      "deadlock",
+      "extern struct s { int a; pthread_mutex_t m; } s; void f(struct s *); int main(void) { pthread_mutex_lock(&s.m); f(&s); «pthread_mutex_unlock(&s.m);¦» pthread_mutex_lock(&s.m); }",
+    ],
     ["return a truth value", "assertion", "«_Bool¦int» f(void); int main(void) { assert(f() <= 1); }"],
     [
       "may return the same memory twice",

@@ -1,5 +1,4 @@
 /** A function that is checked on its own: from any state that its `requires` and the invariants allow. */
-import type { Formula } from "../c/clauses";
 import { type CType, sizeOf } from "../c/ctypes";
 import type { CFunction } from "../c/syntax";
 import { constant, old } from "../model/build";
@@ -7,6 +6,7 @@ import type { Expression, FunctionId } from "../model/expression";
 import type { Claim, ThreadDeclaration } from "../model/program";
 import { INT, LONG, POINTER } from "../model/types";
 import { at } from "../model/walk";
+import { bypassesOperations, dataInvariantsOf } from "./abstraction";
 import { anyPointer, type Area, renew } from "./arbitrary";
 import { bindingsOf, chooseArguments, globalAreas, makeArea, makeWellFormed, operandsFor } from "./arguments";
 import { actionsOf, claimOf, type Parts, SEQUENTIAL_KINDS, wrapper } from "./assemble";
@@ -19,19 +19,12 @@ import { amend, hiddenCell, isConstant } from "./globals";
 import { countOf, offsetsOf, positionsIn, valueType } from "./shapes";
 import { clausesOf, has } from "./survey";
 import * as term from "./terms";
-import { assumeRequirements, startsWithGhost, writeSetup } from "./threads";
+import { assumeRequirements, rootsOf, startsWithGhost, writeSetup } from "./threads";
 import type { Unit } from "./unit";
 
 /** The most pointers in unknown memory that get something to point to, and how many links deep they do. */
 const MOST_POINTERS = 32;
 const DEPTH = 2;
-
-/** The data invariants of the file that defines a function. One that has no body keeps them all. */
-export function dataInvariantsOf(unit: Unit, source?: CFunction): Formula[] {
-  const all = unit.clauses("dataInvariant");
-  const isOwn = (file: string): boolean => !source?.body || file === source.span.file || unit.paths.length === 1;
-  return all.filter(({ file }) => isOwn(file)).map(({ formula }) => formula);
-}
 
 function writableAreas(frame: Frame): Area[] {
   return globalAreas(frame, true).filter(({ type }) => !isConstant(type));
@@ -235,6 +228,8 @@ export function aloneProgram(builder: Builder, source: CFunction, keepsInvariant
 /** The state before any call, in which the data invariants must hold, and with no threads each `invariant` too. */
 export function initialProgram(builder: Builder, withInvariants: boolean): Parts {
   const { unit } = builder;
+  if (rootsOf(unit).some(({ source }) => bypassesOperations(unit, source)))
+    builder.assumptions.add("only the non-static functions change what the data invariants name");
   const data = dataInvariantsOf(unit).map((formula) => claimOf(builder, "invariant", formula));
   const own = withInvariants
     ? unit.clauses("invariant").map(({ formula }) => claimOf(builder, "invariant", formula))

@@ -214,7 +214,9 @@ function choosePointers(frame: Frame, unordered: readonly Pointer[], required: E
     const earlier = made.filter((other) => mayAlias(pointer, other.pointer)).map((other) => other.area);
     const globals = isPrivate(pointer) || (builder.subject && builder.uses("frees")) ? [] : globalAreas(frame);
     const others = pointersInto(frame, pointee(variable.type), [...earlier, ...globals]);
-    code.assign(local, anyOf(frame, [...own, ...others, ...(isNeverNull(required, pointer) ? [] : [() => term.NULL])]));
+    // A `void *` often carries a number.
+    const bare = (): Expression => (pointee(variable.type).kind === "void" ? code.havoc(POINTER) : term.NULL);
+    code.assign(local, anyOf(frame, [...own, ...others, ...(isNeverNull(required, pointer) ? [] : [bare])]));
     if (!isPrivate(pointer)) builder.assumptions.add("a pointer argument points only to objects of its own type");
     made.push({ pointer, area });
   });

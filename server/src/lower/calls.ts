@@ -5,6 +5,7 @@ import type { Expression, FunctionId } from "../model/expression";
 import type { Span } from "../model/source";
 import { INT, POINTER, type Shape } from "../model/types";
 import { at } from "../model/walk";
+import { checkBeforeCall } from "./abstraction";
 import { slotSize } from "./builtins";
 import { value } from "./expressions";
 import type { Frame } from "./frame";
@@ -121,6 +122,7 @@ export function call(frame: Frame, node: CallNode, wanted: boolean, target?: CTy
   const operands = passed(frame, node, type);
   const place = isAggregate(type.result) ? operands[0] : undefined;
   if (direct) {
+    checkBeforeCall(frame, direct);
     const result = callFunction(frame, direct, operands, wanted, span);
     return place ?? typed(result);
   }

@@ -5,7 +5,8 @@ import { canonicalName, NotLoaded, Shelf } from "../library/catalogue";
 import type { Compilation, CompileOptions, Outline } from "../model/compilation";
 import type { Program } from "../model/program";
 import type { Files, Span } from "../model/source";
-import { aloneProgram, dataInvariantsOf, initialProgram } from "./alone";
+import { dataInvariantsOf, isOperation } from "./abstraction";
+import { aloneProgram, initialProgram } from "./alone";
 import { assemble, propertyOf } from "./assemble";
 import { clausesOf, has } from "./survey";
 import { rootsOf, setupFunctions, wholeProgram } from "./threads";
@@ -22,15 +23,6 @@ function isAnnotated({ clauses, body, static: isStatic }: CFunction): boolean {
   return (
     clauses.length > 0 ||
     has(body, (node) => kinds.includes(node.kind) || (node.kind === "loop" && node.clauses.length > 0))
-  );
-}
-
-/** An operation of a data abstraction. One with no body is checked by its contract alone. */
-function isOperation(unit: Unit, source: CFunction): boolean {
-  if (source.static || source.name === "main" || setupFunctions(unit).includes(source)) return false;
-  return (
-    dataInvariantsOf(unit, source).length > 0 &&
-    (source.body !== undefined || clausesOf(source, "ensures", "assigns").length > 0)
   );
 }
 
@@ -100,14 +92,20 @@ function anchorOf({ program }: Reading, paths: readonly string[]): Span {
   return first?.span ?? { file: paths[0] ?? "", line: 1, column: 1, endLine: 1, endColumn: 1 };
 }
 
-function outlineOf(
-  { program, concurrent, annotations, symbols }: Reading,
-  isChecked: (source: CFunction) => boolean,
-): Outline {
+function outlineOf(reading: Reading, isChecked: (source: CFunction) => boolean): Outline {
+  const { program, concurrent, annotations } = reading;
   const functions = program.functions
     .filter((source) => !source.system && (source.body || source.clauses.length > 0))
     .map((source) => ({ name: source.name, nameSpan: source.span, span: source.extent, checked: isChecked(source) }));
-  return { concurrent, annotations, symbols, functions };
+  return {
+    concurrent,
+    annotations,
+    functions,
+    // Only an editor pays for these.
+    get symbols() {
+      return reading.symbols;
+    },
+  };
 }
 
 export async function compile(paths: readonly string[], files: Files, options: CompileOptions): Promise<Compilation> {

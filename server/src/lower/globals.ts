@@ -9,11 +9,14 @@ import { at } from "../model/walk";
 import { bitsAt, insert } from "./bit-fields";
 import type { Builder } from "./builder";
 import { formula } from "./formulas";
-import { arrayShape, cellType, isAggregate, pointee, scalarShape, shapeOf } from "./shapes";
+import { arrayShape, cellsIn, cellType, isAggregate, pointee, scalarShape, shapeOf } from "./shapes";
 import { addressOf, convert, isZero, valueOf, zero } from "./terms";
 
 /** An array that is declared but not defined is taken to have this many elements. */
 const UNKNOWN_LENGTH = 64;
+
+/** The most cells of an object that are searched for locks. */
+export const MOST_SEARCHED = 4096;
 
 export function isConstant(type: CType): boolean {
   return type.kind === "array" ? isConstant(type.element) : type.const === true && !type.volatile;
@@ -48,6 +51,11 @@ function scalarsOf(initialiser: Initialiser, start = 0): InitialValue[] {
 }
 
 function initialValues(builder: Builder, variable: Variable, shape: Shape): MemoryObject["initial"] {
+  // A lock that another file defines starts free, although all else there is unknown.
+  if (!variable.defined)
+    return cellsIn(shape, 0, shape.size, MOST_SEARCHED)
+      .filter(({ opaque }) => opaque !== undefined)
+      .map(({ offset, type }) => ({ offset, value: zero(type) }));
   const cells = new Map<number, Expression>();
   for (const item of scalarsOf(variable.initialiser ?? [])) {
     // Every use of a complex number or of a label's address is itself marked as not modelled.

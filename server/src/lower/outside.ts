@@ -9,9 +9,9 @@ import { POINTER } from "../model/types";
 import { anyOf, anyValue, type Area, pointersInto, scramble, single, unknownFunction } from "./arbitrary";
 import type { Call } from "./calls";
 import type { Frame } from "./frame";
-import { isConstant } from "./globals";
-import { isAggregate, pointee, valueType, WORD } from "./shapes";
-import { withoutCasts } from "./survey";
+import { isConstant, MOST_SEARCHED } from "./globals";
+import { cellsIn, isAggregate, pointee, valueType, WORD } from "./shapes";
+import { stringIn, withoutCasts } from "./survey";
 import * as term from "./terms";
 
 /** The length of outside memory whose type says nothing of it. */
@@ -26,26 +26,45 @@ export function isWritable({ unit }: Frame, type: CType): boolean {
   );
 }
 
-/** The bytes that a pointer lets a function write, as far as its form shows. */
-export function extentOf(operand: CExpression): number | undefined {
+/** What a pointer lets a function write, as far as its form shows. */
+function writtenType(operand: CExpression): CType | undefined {
   const inner = withoutCasts(operand);
-  if (inner.kind === "decay" || (inner.kind === "address" && inner.place.kind !== "index"))
-    return sizeOf(inner.place.type);
+  if (inner.kind === "decay" || (inner.kind === "address" && inner.place.kind !== "index")) return inner.place.type;
   const target = pointee(inner.type);
-  return target.kind === "record" ? sizeOf(target) : undefined;
+  return target.kind === "record" ? target : undefined;
+}
+
+export function extentOf(operand: CExpression): number | undefined {
+  const type = writtenType(operand);
+  return type && sizeOf(type);
+}
+
+/** All but the locks inside, which only the library changes. */
+function scrambleObject(frame: Frame, address: Expression, type: CType): void {
+  const shape = frame.shape(type);
+  const locks = cellsIn(shape, 0, shape.size, MOST_SEARCHED).filter(({ opaque }) => opaque !== undefined);
+  let start = 0;
+  for (const { offset, size } of [...locks, { offset: shape.size, size: 0 }]) {
+    if (offset > start) scramble(frame, term.moved(address, start), constant(offset - start));
+    start = Math.max(start, offset + size);
+  }
 }
 
 export function writeThrough({ frame, node, callee, operand }: Call, index: number): void {
   const written = node.operands[index];
-  if (!written) return;
+  if (!written || stringIn(written) !== undefined) return;
   const inner = withoutCasts(written);
   const own = inner.type.kind === "pointer" ? inner.type : written.type;
-  if (inner.kind === "decay" && inner.place.kind === "string") return;
   if (!isWritable(frame, callee.type.parameters[index] ?? own) || !isWritable(frame, own)) return;
   const address = operand(index);
-  const extent = extentOf(written);
-  if (term.rootOf(address).kind !== "constant")
-    scramble(frame, address, extent === undefined ? undefined : constant(extent));
+  const type = writtenType(written);
+  if (term.rootOf(address).kind === "constant") return;
+  if (!type || sizeOf(type) === undefined) scramble(frame, address);
+  else if (isAggregate(type)) scrambleObject(frame, address, type);
+  else {
+    const contents = type.kind === "pointer" ? outsidePointer(frame, callee, type.target) : anyValue(frame, type);
+    frame.code.store(address, contents, written.span);
+  }
 }
 
 function outsideType({ unit }: Frame, target: CType): CType {

@@ -3,13 +3,14 @@ import type { Initialiser, Label, Statement, Variable } from "../c/syntax";
 import { constant } from "../model/build";
 import type { Expression } from "../model/expression";
 import type { PropertyId } from "../model/property";
+import { INT } from "../model/types";
 import { callFunction, callLibrary } from "./calls";
 import { branchOn, decide, effect, value } from "./expressions";
 import { condition, formula, labelOf } from "./formulas";
 import type { Frame, Scope } from "./frame";
 import { copy, initialise, locate, store } from "./places";
-import { cellType, isAggregate } from "./shapes";
-import { has, variablesIn } from "./survey";
+import { cellType, isAggregate, scalarShape } from "./shapes";
+import { has, isRecursive, variablesIn } from "./survey";
 import * as term from "./terms";
 
 type Of<Kind extends Statement["kind"]> = Statement & { readonly kind: Kind };
@@ -76,9 +77,24 @@ export function statements(frame: Frame, body: readonly Statement[], lasting = f
 
 /** The scope in which a thread must not stay for ever. */
 export function liveScope(frame: Frame, properties: readonly PropertyId[]): Scope {
-  if (properties.length > 0) frame.builder.announce("liveness");
+  const { builder, code, source } = frame;
+  if (properties.some((property) => builder.goals.has(property))) builder.announce("liveness");
   const mark = (kind: "enter" | "leave") => (): void => {
-    for (const property of properties) frame.code.emit({ kind, property });
+    for (const property of properties) {
+      const emit = (): void => code.emit({ kind, property });
+      if (!source || !isRecursive(source)) {
+        emit();
+        continue;
+      }
+      // Only the outermost call counts: the return of an inner one is no sign that it will end.
+      const shape = scalarShape(INT, 4);
+      const depth = term.addressOf(
+        builder.object(`depth ${property}`, () => ({ name: "depth", storage: "thread", shape, hidden: true })),
+      );
+      const before = code.load(depth, INT);
+      code.store(depth, term.arithmetic(kind === "enter" ? "+" : "-", before, constant(1)));
+      code.when(term.compare("==", before, constant(kind === "enter" ? 0 : 1)), emit);
+    }
   };
   return { enter: mark("enter"), leave: mark("leave") };
 }

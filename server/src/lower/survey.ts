@@ -55,6 +55,12 @@ export function reachableFrom(start: CFunction): Set<CFunction> {
   return found;
 }
 
+export function isRecursive(source: CFunction): boolean {
+  const callsBack = ({ body }: CFunction): boolean =>
+    has(body, (node) => node.kind === "function" && node.function === source);
+  return [...reachableFrom(source)].some(callsBack);
+}
+
 export function withoutCasts(node: Expression): Expression {
   return node.kind === "convert" ? withoutCasts(node.operand) : node;
 }
