@@ -1,8 +1,10 @@
+import { startsMove } from "../analysis/steps";
 import type { Witness } from "../model/finding";
 import { at } from "../model/walk";
 import type { Follower } from "./follow";
 import { isEnvironment, type Machine } from "./machine";
 import type { Breach, Run } from "./run";
+import type { Move } from "./state";
 import { conflict, findDeadlock, findRace, mustProceed, type Racer, racersOf, type Wait, waitOf } from "./stuck";
 
 /** How far a thread may lag behind the witness, in steps that slicing dropped. */
@@ -90,16 +92,30 @@ export function breachIn(run: Run): Breach | undefined {
   return run.failure && { kind: "failure", failure: run.failure };
 }
 
+/** Takes a new thread up to its first step. In a flat program it may stand there from the start, with no event. */
+function arrive(run: Run, id: number): void {
+  const { machine, program } = run;
+  const first = at(machine.thread(id).frames, 0).function.code[0];
+  if (run.setup.outcome !== "moved" || run.failure || !first || startsMove(first, program) !== "never") return;
+  const { changed, accesses, failures, thread } = machine.preview(id);
+  if (!changed && accesses.length === 0 && failures.length === 0 && thread.status === "running") run.step(id);
+}
+
 /** Follows a witness of a safety property to its breach, or says why there is none. */
 export function confirmSafety(follower: Follower, { events }: Witness): Breach | string {
   const { run } = follower;
   const { kind } = at(run.program.properties, run.property);
   let race: Breach | undefined;
   let obstacle: string | undefined;
+  for (const { id } of run.machine.running()) arrive(run, id);
   for (const [index, event] of events.entries()) {
     const watching = kind === "data-race" && index >= events.length - 2;
     const seesRace = (): boolean => watching && (race = raceIn(run.machine)) !== undefined;
-    if (!seesRace()) obstacle = follower.follow(event, seesRace);
+    const afterMove = ({ spawned }: Move): boolean => {
+      if (spawned !== undefined) arrive(run, spawned);
+      return seesRace();
+    };
+    if (!seesRace()) obstacle = follower.follow(event, afterMove);
     if (race || obstacle || run.failure) break;
   }
   if (race) return race;

@@ -67,7 +67,7 @@ export class Follower implements Oracle {
   }
 
   /** Moves the event's thread until it has happened. `between` may end that early. Gives what went wrong. */
-  follow(event: WitnessEvent, between?: (move?: Move) => boolean): string | undefined {
+  follow(event: WitnessEvent, between?: (move: Move) => boolean): string | undefined {
     if (event.instruction === SYNTHETIC) return undefined;
     const tally = this.tallyOf(event);
     tally.demanded++;

@@ -8,7 +8,6 @@ import { confirmSafety } from "./confirm";
 import { explain } from "./explain";
 import { Follower } from "./follow";
 import { confirmLasso } from "./lasso";
-import type { Run } from "./run";
 import { shorten } from "./shorten";
 
 export type Replay = { readonly violation: Violation } | { readonly failure: string };
@@ -37,7 +36,8 @@ export function replay(
         : confirmSafety(follower, witness);
     if (typeof breach === "string" && ENTRY_KINDS.includes(kind)) {
       follower = new Follower(program, property, witness, outOfTime);
-      judgeThroughout(follower.run);
+      follower.run.judging = true;
+      follower.run.judge();
       breach = confirmSafety(follower, witness);
     }
     const { unmodelled, run } = follower;
@@ -53,16 +53,5 @@ export function replay(
   } catch (error) {
     if (error instanceof Unsupported) return { failure: error.message };
     throw error;
-  }
-}
-
-/** Judges every entry, not just the last, with each thread inside its function even if no event names it. */
-function judgeThroughout(run: Run): void {
-  run.judging = true;
-  run.judge();
-  if (run.setup.outcome !== "moved") return;
-  for (const { id } of run.machine.running()) {
-    const move = run.machine.preview(id);
-    if (!move.changed && move.accesses.length === 0 && move.thread.status === "running") run.step(id);
   }
 }
