@@ -12,6 +12,7 @@ function labelOf(text: string): string {
 function record(run: vscode.TestRun, item: vscode.TestItem, { status, message, uri, range }: PropertyState): void {
   const report = new vscode.TestMessage(message);
   report.location = new vscode.Location(vscode.Uri.parse(uri), toRange(range));
+  run.appendOutput(`${item.label}: ${status}\r\n`, undefined, item);
   if (status === "proved" || status === "bounded") run.passed(item);
   else if (status === "violated") run.failed(item, report);
   else if (status === "unknown") run.errored(item, report);

@@ -241,10 +241,16 @@ test("the Test Explorer lists and runs the properties, and bounded has a mark of
   await expect.poll(() => editor.marks()).toContain("bounded");
   await open("tasks.c");
   await editor.command("Testing: Focus on Test Explorer View");
+  await page.locator(".test-explorer .monaco-list-row", { hasText: "tasks.c" }).locator(".monaco-tl-twistie").click();
   await editor.command("Test: Run All Tests");
   await expect.poll(() => editor.text(".test-explorer")).toContain("never_preempted");
-  await page.locator('.test-explorer [aria-label*="never_preempted"][aria-label*="Failed"]').waitFor();
+  await page
+    .locator(".test-explorer .monaco-list-row", { hasText: "never_preempted" })
+    .locator(".codicon-testing-failed-icon")
+    .waitFor();
+  expect(await editor.count(".test-explorer .codicon-testing-passed-icon")).toBeGreaterThan(0);
   await screenshot(page, "tests");
+  await editor.command("View: Toggle Panel Visibility");
 });
 
 test("markup in a source line stays text", async () => {

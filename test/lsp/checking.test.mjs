@@ -129,6 +129,16 @@ test("a header counts as it is in the editor, and as it is on the disk once it i
   ]);
 });
 
+test("an error in a header is shown there, and at the line that includes it", async () => {
+  const client = await start({ files: { "limit.h": "#define LIMIT 2\nunknown_t y;\n" } });
+  client.open("a.c", `\n${LIMITED}`);
+  await client.state("a.c", ["errors"]);
+  expect(client.diagnostics("limit.h")).toMatchObject([{ range: { start: { line: 1 } } }]);
+  expect(client.diagnostics("a.c")).toMatchObject([
+    { range: { start: { line: 1 } }, message: expect.stringContaining("In limit.h, line 2") },
+  ]);
+});
+
 test("settings and compile_commands.json give include paths and macros", async () => {
   const commands = [{ directory: ".", file: "../b.c", command: "cc -I../headers -DMOST=1 -c ../b.c" }];
   const client = await start({

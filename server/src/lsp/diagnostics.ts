@@ -1,6 +1,7 @@
 import { type Diagnostic, DiagnosticSeverity } from "vscode-languageserver";
 import type { RelatedLocation, Result } from "../model/result";
 import type { Span } from "../model/source";
+import { baseName, linesOf } from "../report/lines";
 import { type Complaint, startOf, titleOf } from "../report/outcome";
 import { actorOf, changesOf, cycleOf, detailOf, landmarksOf, oneLine } from "../report/steps";
 import { type Documents, rangeOf } from "./documents";
@@ -36,6 +37,18 @@ export function marksOf(result: Result): Span[] {
   return [result.span, ...(both ? result.related.map(({ span }) => span) : [])];
 }
 
+/** An error in a header would go unseen, so the line that includes the header points to it. */
+function headerErrors({ errors, paths, snapshot }: Unit): Complaint[] {
+  const [file] = paths;
+  const first = errors[0]?.span;
+  if (!first || !file || errors.some(({ span }) => !span || paths.includes(span.file))) return [];
+  const lines = linesOf(snapshot?.text(file).text ?? "");
+  const index = lines.findIndex((text) => /^\s*#\s*include/.test(text) && text.includes(baseName(first.file)));
+  const line = Math.max(index, 0) + 1;
+  const span = { file, line, column: 1, endLine: line, endColumn: (lines[line - 1]?.length ?? 0) + 1 };
+  return [{ span, message: `In ${baseName(first.file)}, line ${first.line}: ${errors[0]?.message}` }];
+}
+
 export function diagnosticsOf(unit: Unit, documents: Documents): [uri: string, diagnostic: Diagnostic][] {
   if (unit.phase === "silent") return [];
   const found: [string, Diagnostic][] = [];
@@ -45,7 +58,7 @@ export function diagnosticsOf(unit: Unit, documents: Documents): [uri: string, d
   const complain = ({ span = top, message }: Complaint, severity: DiagnosticSeverity): void =>
     add(span, { message, severity });
 
-  for (const error of unit.errors)
+  for (const error of [...unit.errors, ...headerErrors(unit)])
     complain(error, error.internal ? DiagnosticSeverity.Warning : DiagnosticSeverity.Error);
   for (const warning of unit.warnings) complain(warning, DiagnosticSeverity.Warning);
   for (const { result } of unit.entries) {

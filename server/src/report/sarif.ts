@@ -19,9 +19,9 @@ const GRADES: Readonly<Record<Verdict, Pick<Sarif.Result, "kind" | "level">>> = 
   proved: { kind: "pass", level: "none" },
 };
 
-/** Brackets would start a link (section 3.11.6). */
+/** Braces would start a placeholder, and brackets a link (sections 3.11.5 and 3.11.6). */
 function plain(text: string): Sarif.Message {
-  return { text: text.replace(/[\\[\]]/g, "\\$&") };
+  return { text: text.replace(/[\\[\]]/g, "\\$&").replace(/[{}]/g, "$&$&") };
 }
 
 function artifact(file: string, root: string): Sarif.ArtifactLocation {
