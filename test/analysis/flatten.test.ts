@@ -88,6 +88,24 @@ describe("slicing", () => {
     expect(await verdict("int flag = 1;\n//@ thread;\nvoid run(void) { while (!flag) {} }", "deadlock")).toBe("proved");
   });
 
+  test.each([
+    ["int a;", "violated"],
+    ["int a = 1;", "proved"],
+    ["int a;\n//@ thread;\nvoid other(void) { a = 2; }", "violated"],
+    ["int a;\n//@ thread;\nvoid other(void) { a = 1; }", "proved"],
+  ])("a spin loop is told from the loop of its repeat: %s", async (rest, expected) => {
+    const text = `${rest}\nint b;\n//@ thread; repeat;\nvoid run(void) { while (a != 1) {} b = 0; }`;
+    expect(await verdict(text, "deadlock")).toBe(expected);
+  });
+
+  test("a loop that waits for another thread stays", async () => {
+    const text = (order) => `int flag, data;\n//@ thread;\nvoid put(void) { ${order} }
+      //@ thread;
+      void get(void) { while (!flag) {} assert(data); }`;
+    expect(await verdict(text("data = 1; flag = 1;"), "assertion")).toBe("proved");
+    expect(await verdict(text("flag = 1; data = 1;"), "assertion")).toBe("violated");
+  });
+
   test("one copy of a helper may be dropped and another kept", async () => {
     const text = `int __VERIFIER_nondet_int(void); int noise;
       static int pick(void) { return __VERIFIER_nondet_int(); }

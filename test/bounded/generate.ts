@@ -148,7 +148,7 @@ export function randomTasks(seed) {
   const tasks = times(count, (index) => {
     const period = [24, 12, pick(8, 12)][index];
     const priority = below(6) === 0 ? 2 : index + 1;
-    return `//@ task priority ${priority} period ${period} wcet ${1 + below(index === 0 ? 5 : 2)} arrival ${below(index === 0 ? 2 : 5)};
+    return `//@ task priority ${priority} period ${period} wcet ${1 + below(index === 0 ? 5 : 2)} arrival ${index === 0 ? below(2) : pick(2, 2, below(5))};
 void t${index}(void) { int r = 0;\n${times(1 + below(3), statement).join("\n")}\n${claim()}}`;
   });
   return `#include <pthread.h>
@@ -160,5 +160,6 @@ ${below(2) ? `//@ invariant always: x != ${below(3)} || y != ${1 + below(2)};` :
 //@ ceiling 3;
 pthread_mutex_t all = PTHREAD_MUTEX_INITIALIZER;
 ${tasks.join("\n")}
+${below(4) ? "" : `int main(void) { int r = 0; ${plain()} ${plain()} ${claim()} }`}
 `;
 }

@@ -3,15 +3,17 @@ import { type Instruction, SYNTHETIC } from "../model/instruction";
 import type { FlatProgram, Routine } from "../model/program";
 import type { Kind } from "../model/property";
 import type { Type } from "../model/types";
-import { at, expandCode } from "../model/walk";
+import { at, expandCode, mapTargets, successors } from "../model/walk";
 import { FALSE, not } from "../model/build";
 import { truthOf } from "./fold";
 import { type Code, depthFirst, flowGraph, marks, reverse, tidy } from "./graph";
 import { liveLocals } from "./liveness";
-import { loopsOf } from "./loops";
 
 /** What is known of the locals at one point. Nothing is known of one that is absent. */
 export type Facts<Value> = Map<number, Value>;
+
+/** What replaces each instruction; nothing if it is unreachable. */
+export type Replacements = readonly (readonly Instruction[] | undefined)[];
 
 export interface Domain<Value> {
   /** For a local that is no parameter, at the start. */
@@ -32,14 +34,14 @@ function decision(node: Instruction | undefined): boolean | undefined {
 }
 
 /**
- * Runs a forward analysis to its fixed point, and gives each instruction's replacement; none if it is unreachable.
+ * Runs a forward analysis to its fixed point.
  * Facts are kept only for live locals, so the cost does not grow with the square of a long routine.
  */
 export function runForward<Value>(
   routine: Routine,
   domain: Domain<Value>,
   parameters: Facts<Value> = new Map(),
-): (readonly Instruction[] | undefined)[] {
+): Replacements {
   const { code, locals } = routine;
   const graph = flowGraph(code);
   const sources = reverse(graph);
@@ -122,42 +124,76 @@ export function hasGoal(flat: FlatProgram, kinds: readonly Kind[]): boolean {
   return flat.goals.some((goal) => kinds.includes(at(flat.properties, goal).kind));
 }
 
-/** Whether a branch, which may be decided, can leave the loop for something other than a stop. */
-function leaves(code: Code, body: ReadonlySet<number>, index: number, truth: boolean | undefined): boolean {
-  const node = at(code, index);
-  if (node.kind !== "branch") return false;
-  return (truth === undefined ? [node.yes, node.no] : [truth ? node.yes : node.no]).some((target) => {
-    const next = at(code, target);
-    return !body.has(target) && next.kind !== "cut" && !(next.kind === "halt" && next.scope === "abort");
-  });
+/** Whether a reachable instruction from `first` to `last` can leave them for something other than a stop. */
+function canLeave(
+  code: Code,
+  first: number,
+  last: number,
+  version: (index: number) => Instruction | undefined,
+): boolean {
+  const stops = (node: Instruction): boolean => node.kind === "cut" || (node.kind === "halt" && node.scope === "abort");
+  for (let index = first; index <= last; index++) {
+    const node = version(index);
+    if (!node || stops(node)) continue;
+    const truth = decision(node);
+    const next = successors(node, index).filter((_, side) => truth !== (side === 1));
+    if (next.length === 0 || next.some((target) => (target < first || target > last) && !stops(at(code, target))))
+      return true;
+  }
+  return false;
 }
 
 /**
- * The routine with the replacements of `runForward`, and decided branches as jumps. Only a loop with a way out
- * counts as spinning, so where waiting matters, one that loses every exit keeps branches that are never taken.
+ * Only a loop with a way out counts as spinning. For each decided branch of a loop that would lose every way out,
+ * this gives the loop's last instruction. Those of outer loops give way to those of inner ones.
  */
-export function rewritten(
-  flat: FlatProgram,
-  routine: Routine,
-  replaced: (readonly Instruction[] | undefined)[],
-): Routine {
-  const { code } = routine;
-  const decided = (index: number): boolean | undefined => decision(replaced[index]?.at(-1));
-  const keptBranches = new Set<number>();
-  if (hasGoal(flat, ["deadlock", "partial-deadlock", "starvation"]))
-    for (const { body, exits } of loopsOf(code)) {
-      const waysOut = exits.filter((index) => leaves(code, body, index, decision(code[index])));
-      const canLeave = waysOut.some((index) => replaced[index] && leaves(code, body, index, decided(index)));
-      if (waysOut.length > 0 && !canLeave) for (const index of body) keptBranches.add(index);
+function lostExits(code: Code, replaced: Replacements): Map<number, number> {
+  const lasts = new Map<number, number>();
+  code.forEach((original, last) => {
+    if (!replaced[last]) return;
+    for (const first of successors(original, last).filter((target) => target <= last)) {
+      if (
+        !canLeave(code, first, last, (index) => code[index]) ||
+        canLeave(code, first, last, (index) => replaced[index]?.at(-1))
+      )
+        continue;
+      for (let index = first; index <= last; index++)
+        if (decision(replaced[index]?.at(-1)) !== undefined && !lasts.has(index)) lasts.set(index, last);
     }
-  const end: Instruction = { kind: "return", id: SYNTHETIC };
-  const expanded = expandCode([...code, end], (_, index) =>
-    (replaced[index] ?? [end]).map((node): Instruction => {
-      const truth = decision(node);
+  });
+  return lasts;
+}
+
+/**
+ * The routine with the replacements of `runForward`, and decided branches as jumps. Where waiting matters, a loop
+ * that loses every way out keeps branches that are never taken, to a dead end just after it.
+ */
+export function rewritten(flat: FlatProgram, routine: Routine, replaced: Replacements): Routine {
+  const { code } = routine;
+  const kept = hasGoal(flat, ["deadlock", "partial-deadlock", "starvation"])
+    ? lostExits(code, replaced)
+    : new Map<number, number>();
+  const lasts = new Set(kept.values());
+  const abort: Instruction = { kind: "halt", scope: "abort", id: SYNTHETIC };
+  // Position 2n is instruction n, and 2n + 1 the dead end after it.
+  const parts = code.flatMap((_, index): (readonly Instruction[])[] => [
+    (replaced[index] ?? [abort]).map((part): Instruction => {
+      const [node, truth, last] = [mapTargets(part, (target) => 2 * target), decision(part), kept.get(index)];
       if (node.kind !== "branch" || truth === undefined) return node;
-      if (!keptBranches.has(index)) return { ...marks(node), kind: "jump", to: truth ? node.yes : node.no };
-      return { ...node, condition: not(FALSE), yes: truth ? node.yes : node.no, no: code.length };
+      const to = truth ? node.yes : node.no;
+      return last === undefined
+        ? { ...marks(node), kind: "jump", to }
+        : { ...node, condition: not(FALSE), yes: to, no: 2 * last + 1 };
     }),
-  );
-  return { ...routine, code: tidy(expanded) };
+    lasts.has(index) ? [{ kind: "assume", condition: FALSE, id: SYNTHETIC }, abort] : [],
+  ]);
+  return {
+    ...routine,
+    code: tidy(
+      expandCode(
+        parts.map(() => abort),
+        (_, position) => at(parts, position),
+      ),
+    ),
+  };
 }

@@ -86,22 +86,16 @@ export function dominators(graph: Graph, root: number): number[] {
   return parent;
 }
 
+/** A jump back stays where it is: the extent of a loop decides whether going round it is waiting. */
 function threadJumps(code: Code): Instruction[] {
-  const resolved = new Map<number, number>();
-  const destination = (start: number): number => {
-    const path = new Set<number>();
-    let index = start;
-    for (let node = at(code, index); node.kind === "jump" && !path.has(index); node = at(code, index)) {
-      const known = resolved.get(index);
-      path.add(index);
-      index = known ?? node.to;
-      if (known !== undefined) break;
-    }
-    for (const step of path) resolved.set(step, index);
-    return index;
-  };
-  return code.map((original) => {
-    const node = mapTargets(original, destination);
+  const destinations = [...code.keys()];
+  for (let index = code.length - 1; index >= 0; index--) {
+    const node = at(code, index);
+    if (node.kind === "jump" && node.to > index) destinations[index] = at(destinations, node.to);
+  }
+  const destination = (index: number): number => at(destinations, index);
+  return code.map((original, index) => {
+    const node = mapTargets(original, (target) => (target > index ? destination(target) : target));
     return node.kind === "branch" && node.yes === node.no ? { ...marks(node), kind: "jump", to: node.yes } : node;
   });
 }

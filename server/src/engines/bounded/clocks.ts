@@ -2,7 +2,7 @@
  * The order of events, after Chaki, Gurfinkel and Sinha, "Efficient Verification of Periodic Programs using
  * Sequential Consistency and Snapshots", section III. Without priorities it is a plain Lamport clock.
  */
-import { finishesBefore } from "../../analysis/schedule";
+import { arrivalOf, finishesBefore } from "../../analysis/schedule";
 import { at } from "../../model/walk";
 import type { Encoding } from "./encoding";
 import type { Moment, Strand } from "./events";
@@ -50,6 +50,32 @@ export function orderJobs({ terms, events }: Encoding): void {
         else for (const clock of other.clocks) terms.require(outside(clock, clock));
       }
     }
+  }
+}
+
+/**
+ * Once a job has begun, all that are due no later have arrived, and nothing lower moves before they have run unless
+ * a lock keeps them out. The paper leaves this out, and lets a low job run between two that arrive together.
+ */
+export function runDueJobs({ terms, events }: Encoding): void {
+  if (events.leaksLocks) return;
+  const jobs = events.strands.flatMap((strand) => (strand.job ? [{ strand, arrival: arrivalOf(strand.job) }] : []));
+  const start = (strand: Strand): Moment => at(strand.moves, 0);
+  for (const { strand: due, arrival } of jobs) {
+    const heralds = jobs.filter(
+      ({ strand, arrival: other }) =>
+        strand !== due && strand.level >= due.level && other >= arrival && !endsBefore(due, strand),
+    );
+    const firsts = heralds.filter(({ strand }, index) => heralds[index - 1]?.strand.actor !== strand.actor);
+    if (firsts.length === 0) continue;
+    for (const low of events.strands.filter(
+      (strand) => strand.level < due.level && !endsBefore(strand, due) && !endsBefore(due, strand),
+    ))
+      for (const move of low.moves) {
+        const known = terms.some(firsts.map(({ strand }) => before(terms, start(strand), move)));
+        const exposed = terms.and(move.when, known, terms.less(move.ceiling, terms.number(due.level)));
+        terms.require(terms.implies(exposed, before(terms, start(due), move)));
+      }
   }
 }
 

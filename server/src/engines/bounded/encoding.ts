@@ -95,7 +95,7 @@ export class Encoding {
 
   newStrand(details: Pick<Strand, "actor" | "level" | "job">, rank?: number): Strand {
     const { strands } = this.events;
-    const strand = { ...details, rank: rank ?? details.level * 2 ** 32 + strands.length, clocks: [] };
+    const strand = { ...details, rank: rank ?? details.level * 2 ** 32 + strands.length, clocks: [], moves: [] };
     strands.push(strand);
     details.actor?.strands.push(strand);
     return strand;
@@ -144,6 +144,14 @@ export class Encoding {
     if (type.kind === "pointer")
       terms.require(terms.or(terms.less(value, terms.number(low)), terms.less(terms.number(high), value)));
     return value;
+  }
+
+  /** The ids of the threads, `setup` aside, that run below a level. */
+  threadsBelow(level: number): number[] {
+    const declared = this.events.actors.filter(
+      ({ declaration }) => declaration && this.levelOf(declaration.schedule) >= level,
+    );
+    return this.threadIds().filter((id) => id !== 0 && !declared.some((actor) => actor.id === id));
   }
 
   /** The ids of all threads, which a later pass may add to. */

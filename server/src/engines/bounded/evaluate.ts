@@ -315,6 +315,6 @@ export function lostReason({ layout }: Encoding, growing: boolean): [string, Lim
 /** An initial value: a constant, or an address. */
 export function evaluateClosed(memory: Memory, node: Expression, thread: number): Term {
   const { encoding } = memory;
-  const state = encoding.newState({ level: 0, rank: 0, clocks: [] }, encoding.terms.start);
+  const state = encoding.newState({ level: 0, rank: 0, clocks: [], moves: [] }, encoding.terms.start);
   return new Evaluator(memory, { state, thread: { id: thread, me: 0 }, read: () => encoding.terms.zero }).value(node);
 }

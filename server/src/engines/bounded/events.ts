@@ -40,6 +40,8 @@ export interface Strand {
   readonly job?: Job;
   /** Those of its moves, in order. */
   readonly clocks: Term[];
+  /** Where there are tasks: its moves, each with the highest level that locks keep out when it begins. */
+  readonly moves: (Event & { readonly ceiling: Term })[];
 }
 
 /** The paper's hierarchical timestamp: events are ordered by clock (its round), then by rank, then by index. */
@@ -144,5 +146,7 @@ export class Events {
   readonly bounds = new Set<string>();
   /** The properties of which the formula may miss a failure, with the reason. */
   readonly doubts = new Map<PropertyId, string>();
+  /** Whether a job may end with a ceiling lock held. */
+  leaksLocks = false;
   count = 0;
 }

@@ -42,11 +42,7 @@ export class Jobs {
     state.clock = terms.start;
     mover.undivided = !this.observed && !this.isPreemptible(state.strand.level, job);
     mover.begin(state);
-    const mayHold = (id: number): boolean => {
-      const other = encoding.events.actors.find((known) => known.id === id)?.declaration?.schedule;
-      return id !== 0 && id !== actor.id && (!other || encoding.levelOf(other) < state.strand.level);
-    };
-    const holders = task ? encoding.threadIds().filter(mayHold) : [];
+    const holders = task ? encoding.threadsBelow(state.strand.level) : [];
     const unblocked = holders.map((id) =>
       terms.less(memory.read(state, memory.ceiling(id)), terms.number(state.strand.level)),
     );
@@ -58,6 +54,7 @@ export class Jobs {
     const { mover } = this;
     const { encoding, memory, terms } = mover;
     const { snapshots } = encoding.problem.context.settings;
+    encoding.events.leaksLocks ||= mover.ceiling(state) !== terms.zero;
     if (snapshots === "none") return;
     const cells = new Set<Cell>();
     for (const [cell, { writes }] of state.memory)
@@ -84,10 +81,7 @@ export class Jobs {
       address,
       terms.number(node.event === "release" ? 0 : encoding.levelOfCeiling(node.ceiling ?? 0)),
     );
-    const highest = [...state.ceilings.values()].reduce((left, right) =>
-      terms.choose(terms.less(left, right), right, left),
-    );
-    memory.write(state, memory.ceiling(actor.id), highest);
+    memory.write(state, memory.ceiling(actor.id), mover.ceiling(state, false));
   }
 
   private isPreemptible(level: number, job: Job | undefined): boolean {

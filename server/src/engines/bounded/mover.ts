@@ -52,8 +52,19 @@ export class Mover {
     }
     state.clock = at(clocks, clocks.length - 1);
     state.moveNumber = terms.number(encoding.events.count++);
+    const idle = level === 0 && (this.actor.declaration?.schedule.kind ?? "free") !== "free";
+    if (encoding.problem.timetable.tasks.length > 0 && !idle)
+      state.strand.moves.push({ ...encoding.event(state), ceiling: this.ceiling(state) });
     if (node?.clauses?.some(({ steps }) => steps === "others"))
       encoding.events.stands.push({ ...encoding.event(state), since: this.since, node, state: fork(state) });
+  }
+
+  /** The highest level that the thread's locks keep out. Free threads run side by side, so their locks count for all. */
+  ceiling(state: State, withOthers = state.strand.level === 0): Term {
+    const { terms, memory, encoding } = this;
+    const others = withOthers ? encoding.threadsBelow(1).filter((id) => id !== this.actor.id) : [];
+    const levels = [...state.ceilings.values(), ...others.map((id) => memory.read(state, memory.ceiling(id)))];
+    return levels.reduce((left, right) => terms.choose(terms.less(left, right), right, left), terms.zero);
   }
 
   /** The paths on which the condition holds go no further. */

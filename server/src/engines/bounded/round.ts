@@ -1,7 +1,7 @@
 import type { EngineContext } from "../../model/finding";
 import type { PropertyId } from "../../model/property";
 import type { Solver } from "../../solver/solver";
-import { lastRealClock, orderJobs } from "./clocks";
+import { lastRealClock, orderJobs, runDueJobs } from "./clocks";
 import type { Encoding } from "./encoding";
 import type { Event, Failure, Stop } from "./events";
 import type { Memory } from "./memory";
@@ -27,6 +27,7 @@ export class Round {
     const context = (this.context = encoding.problem.context);
     addObservers(memory);
     orderJobs(encoding);
+    runDueJobs(encoding);
     this.lastReal = lastRealClock(encoding);
     context.count("observations", connectReads(encoding));
     context.count(

@@ -2,7 +2,7 @@ import { accessesOf } from "../../analysis/steps";
 import type { Instruction } from "../../model/instruction";
 import { INT, type Type } from "../../model/types";
 import { Unsupported } from "../../model/unsupported";
-import { at } from "../../model/walk";
+import { at, successors } from "../../model/walk";
 import { Accessor } from "./access";
 import type { Encoding } from "./encoding";
 import type { Actor } from "./events";
@@ -89,6 +89,7 @@ export class Unroller {
     const endless = !nodes.some(
       (node) => node.kind === "branch" && !(cycle.members.has(node.yes) && cycle.members.has(node.no)),
     );
+    const latches = [...cycle.members].filter((index) => successors(at(code, index), index).includes(cycle.head));
     const loop = { cycle, round: 0, left: false };
     this.loops.push(loop);
     for (let open = 0; ; loop.round++) {
@@ -108,7 +109,7 @@ export class Unroller {
         state,
         this.terms.true,
         idle
-          ? { cause: endless ? "stop" : "spin" }
+          ? { cause: endless && latches.length === 1 ? "stop" : "spin" }
           : { cause: "bounded", reason: `${plural(rounds, "round")} of each loop` },
       );
       this.waiting.delete(cycle.head);

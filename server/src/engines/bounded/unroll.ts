@@ -56,7 +56,10 @@ function pass(memory: Memory): void {
   };
 
   const mover = new Mover(memory, setup, false);
-  const ready = joined(memory, unroll(mover, encoding.newState({ level: 0, rank: 0, clocks: [] }, terms.start)));
+  const ready = joined(
+    memory,
+    unroll(mover, encoding.newState({ level: 0, rank: 0, clocks: [], moves: [] }, terms.start)),
+  );
   if (!ready) return;
   mover.node = undefined;
   flat.monitors.forEach(({ first }, index) => first && mover.setMonitor(ready, index, mover.value(ready, first)));
