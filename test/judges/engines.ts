@@ -95,14 +95,19 @@ async function runEngine({ programs, properties, sources }, setup: Setup, wanted
     const searches = searchGroups(program, goals);
     // The fewer goals a slice has, the more it drops.
     const groups =
-      engine === "prove" ? [goals] : setup.slicing ? searches.flatMap((group) => splitGroup(program, group)) : searches;
+      engine === "prove"
+        ? [goals]
+        : setup.slicing && (setup.reductions || engine === "bounded")
+          ? searches.flatMap((group) => splitGroup(program, group))
+          : searches;
     for (const group of groups.filter(({ length }) => length > 0)) {
       const job = {
         engine,
         program,
         goals: group,
         states: ledger.states,
-        deadline: Date.now() + MILLISECONDS,
+        milliseconds: MILLISECONDS,
+        deadline: Infinity,
         contracts: true,
         options,
       };

@@ -54,9 +54,18 @@ for (const [name, { programs = 0, ...counts }] of Object.entries(totals)) {
     .map(([key, count]) => `${key} ${count}`);
   console.log(`${name}: ${programs} programs; ${details.join("; ")}`);
 }
+// An engine that decides nothing would contradict nobody.
+const silent = Object.entries(totals).flatMap(([name, counts]) =>
+  ["explore", "bounded", "prove"]
+    .filter(
+      (engine) => counts[`${engine} unknown`] >= 100 && !counts[`${engine} proved`] && !counts[`${engine} violated`],
+    )
+    .map((engine) => `${name}: ${engine} decided nothing`),
+);
+for (const complaint of silent) console.log(complaint);
 for (const [sort, seeds] of sorts) console.log(`${sort}: seeds ${seeds.join(", ")}`);
 const programs = Object.values(totals).reduce((sum, total) => sum + (total.programs ?? 0), 0);
 console.log(
   `${programs} programs, ${[...sorts.values()].flat().length} disagreements, ${Math.round((Date.now() - started) / 1000)} s`,
 );
-process.exitCode = sorts.size > 0 || programs === 0 ? 1 : 0;
+process.exitCode = sorts.size > 0 || silent.length > 0 || programs === 0 ? 1 : 0;
