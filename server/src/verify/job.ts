@@ -79,7 +79,21 @@ export function proofTask({ program, goals, states }: Job, flat: PreparedJob["fl
     ["rely", "guarantee"].includes(at(properties, goal).kind) ||
     program.invariants.some(({ property }) => property === goal);
   const refuted = (goal: PropertyId): boolean => Atomics.load(states, goal) === REFUTED;
-  return { properties, goals, lemmas: program.goals.filter(stated), solitary: solitaryGoals(program), flat, refuted };
+  const clauses = program.functions.flatMap(({ code }) =>
+    code.flatMap((node) => (node.kind === "check" && !node.fatal ? [node.property] : [])),
+  );
+  const outline = program.goals.filter(
+    (goal) => ["assertion", "loop-invariant"].includes(at(properties, goal).kind) && clauses.includes(goal),
+  );
+  return {
+    properties,
+    goals,
+    outline,
+    lemmas: program.goals.filter(stated),
+    solitary: solitaryGoals(program),
+    flat,
+    refuted,
+  };
 }
 
 /** The finding, with what the passes before the engine assumed. */

@@ -15,6 +15,8 @@ export interface ProofTask {
   readonly goals: readonly PropertyId[];
   /** The relies, guarantees and invariants that may be true. */
   readonly lemmas: readonly PropertyId[];
+  /** The loop invariants and assertions that may serve as a proof outline. They are guesses, never assumed. */
+  readonly outline: readonly PropertyId[];
   /** The goals that need arbitrary constants of their own. */
   readonly solitary: ReadonlySet<PropertyId>;
   flat(goals: readonly PropertyId[]): FlatProgram;
@@ -86,7 +88,8 @@ class Prover {
   }
 
   private attempt(goals: readonly PropertyId[], assumed: ReadonlySet<PropertyId>, method: Method): Attempt {
-    const program = this.task.flat([...new Set([...assumed, ...goals])]);
+    const outline = this.task.outline.filter((hint) => !this.task.refuted(hint) && !this.task.solitary.has(hint));
+    const program = this.task.flat([...new Set([...assumed, ...goals, ...outline])]);
     return new Attempt(program, assumed, this.established, method, this.session, this.context.settings.fairness);
   }
 

@@ -8,7 +8,7 @@ import { type Block, type Component, ENDED, type MemoryAccess } from "./encode/c
 import { holds } from "./encode/evaluate";
 import { changesAnything } from "./encode/frames";
 import { Store } from "./encode/state";
-import { add, atMost, less, number } from "./logic/arithmetic";
+import { add, atMost, equal, less, number } from "./logic/arithmetic";
 import { and, not, or } from "./logic/boolean";
 import { substitution } from "./logic/substitute";
 import { FALSE, freeVariables, type Term, TRUE, twin } from "./logic/term";
@@ -74,6 +74,7 @@ function conflict(threads: Threads, first: MemoryAccess, second: MemoryAccess): 
   return and(
     first.when,
     second.when,
+    equal(first.tag, second.tag),
     less(first.offset, end(second)),
     less(second.offset, end(first)),
     not(or(...intended)),
@@ -84,7 +85,7 @@ function accessesBy(threads: Threads, instance: Instance): MemoryAccess[] {
   return [...instance.component.blocks.values()].flatMap(({ from, accesses }) =>
     accesses.map((access) => {
       const state = new Set([...threads.world.shared, ...instance.component.variables]);
-      const choices = [access.when, access.offset, access.size]
+      const choices = [access.when, access.tag, access.offset, access.size]
         .flatMap((term) => [...freeVariables(term)])
         .filter((free) => !state.has(free));
       const rename = substitution(
@@ -93,6 +94,7 @@ function accessesBy(threads: Threads, instance: Instance): MemoryAccess[] {
       return {
         ...access,
         when: and(standsAt(instance, from), rename(access.when)),
+        tag: rename(access.tag),
         offset: rename(access.offset),
         size: rename(access.size),
       };

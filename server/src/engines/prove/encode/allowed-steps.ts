@@ -3,11 +3,11 @@
 import { baseObject } from "../../../analysis/steps";
 import { and as both } from "../../../model/build";
 import type { Expression } from "../../../model/expression";
-import { subtract, valueOf } from "../logic/arithmetic";
+import { valueOf } from "../logic/arithmetic";
 import { and } from "../logic/boolean";
 import { store } from "../logic/containers";
 
-import { FALSE, freeVariables, type Term, TRUE, twin } from "../logic/term";
+import { FALSE, freeVariables, isArray, type Term, TRUE, twin } from "../logic/term";
 import { areaOf, holds } from "./evaluate";
 import { type Area, changesAnything } from "./frames";
 import { withEntry } from "./history";
@@ -52,14 +52,13 @@ function kindsOf(formula: Expression): Kind[] {
 }
 
 /** Turns "this array is arbitrary" into stores at the few places that the areas name. */
-function narrowArray(world: World, tracked: Tracked, areas: readonly Area[], after: Store): void {
+function narrowArray(tracked: Tracked, areas: readonly Area[], after: Store): void {
   const [plane, ...others] = tracked.planes ?? [];
-  if (!plane || others.length > 0 || plane.variable.sort !== "Array" || after.get(plane.variable) === plane.variable)
-    return;
+  if (!plane || others.length > 0 || !isArray(plane.variable) || after.get(plane.variable) === plane.variable) return;
   let narrowed = plane.variable;
   for (const area of areas.filter(({ object }) => object === tracked.id)) {
-    const offset = subtract(area.address, world.memory.base(tracked.id));
-    const circular = [...freeVariables(offset)].some(({ sort }) => sort === "Array");
+    const { offset } = area;
+    const circular = [...freeVariables(offset)].some(isArray);
     if (area.indices.length > 0 || valueOf(area.size) !== plane.size || circular || startsAt(plane, offset) !== TRUE)
       return;
     narrowed = store(narrowed, indexAt(plane, offset), anyValue(plane.type));
@@ -77,8 +76,8 @@ function framed(world: World, frame: Frame | undefined, parts: readonly Expressi
     if (!named.includes(id)) for (const plane of planes) after.changes.delete(plane.variable);
   // A region that depends on a monitor has no value until the monitors have theirs.
   const areas = only.regions.map((region) => areaOf(region, { world, frame, state: after, before: new Store() }));
-  if (areas.every(({ address }) => world.monitors.every((monitor) => !freeVariables(address).has(monitor))))
-    for (const tracked of visible) if (named.includes(tracked.id)) narrowArray(world, tracked, areas, after);
+  if (areas.every(({ offset }) => world.monitors.every((monitor) => !freeVariables(offset).has(monitor))))
+    for (const tracked of visible) if (named.includes(tracked.id)) narrowArray(tracked, areas, after);
   return after;
 }
 

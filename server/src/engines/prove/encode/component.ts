@@ -47,6 +47,7 @@ export interface Failure {
 export interface MemoryAccess {
   readonly when: Term;
   readonly object: number;
+  readonly tag: Term;
   readonly offset: Term;
   readonly size: Term;
   readonly writes: boolean;

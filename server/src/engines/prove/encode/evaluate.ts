@@ -4,9 +4,10 @@ import type { Binder, Expression, Region } from "../../../model/expression";
 import { INT, INTEGER, type Type } from "../../../model/types";
 import { Unsupported } from "../../../model/unsupported";
 import { at } from "../../../model/walk";
-import { add, atMost, between, less, number, scale, subtract } from "../logic/arithmetic";
+import { add, atMost, equal, less, number, scale, subtract } from "../logic/arithmetic";
 import { and, exists, forall, ite, not, or } from "../logic/boolean";
 import { concat, length, nil, nth, tail, unit } from "../logic/containers";
+import { bare, moved, offsetOf, pointer, tagOf } from "../logic/pointers";
 import { substitution } from "../logic/substitute";
 import { freeVariables, type Term, twin } from "../logic/term";
 import { type Area, changesOnly, forEachElement, placesOf, stretchOf } from "./frames";
@@ -31,7 +32,6 @@ type Of<Kind extends Expression["kind"]> = Expression & { readonly kind: Kind };
 
 /** A quantifier over at most this many constants becomes its instances. */
 const MOST_INSTANCES = 16;
-const FUNCTIONS = -(1n << 100n);
 
 export interface Scope {
   readonly world: World;
@@ -52,7 +52,7 @@ export function holds(node: Expression, scope: Scope): Term {
   return truth(node.type.kind === "float" ? opaque(`nonzero.${typeName(node.type)}`, [value], INT) : value);
 }
 
-/** An integer or a list. */
+/** An integer, a pointer or a list. */
 export function valueIn(node: Expression, scope: Scope): Term {
   return integer(evaluate(node, scope));
 }
@@ -67,7 +67,7 @@ function evaluate(node: Expression, scope: Scope): Term {
   const value = (part: Expression): Term => valueIn(part, scope);
   switch (node.kind) {
     case "constant":
-      return number(node.value);
+      return node.type.kind === "pointer" ? bare(number(node.value)) : number(node.value);
     case "float":
       return opaque(`real${new BigUint64Array(new Float64Array([node.value]).buffer)[0]}`, [], node.type);
     case "local":
@@ -79,7 +79,7 @@ function evaluate(node: Expression, scope: Scope): Term {
       if (!world.memory.tracked(node.object).multiple) return world.memory.base(node.object);
       return world.memory.base(node.object, node.thread ? value(node.thread) : frameOf(scope).self);
     case "function":
-      return number(FUNCTIONS * BigInt(node.function + 1));
+      return pointer(number(-1 - node.function), number(0));
     case "arithmetic":
       return arithmetic(node.operator, value(node.left), value(node.right), node.type);
     case "compare":
@@ -102,9 +102,9 @@ function evaluate(node: Expression, scope: Scope): Term {
     case "convert":
       return convert(value(node.operand), node.operand.type, node.type, scope);
     case "offset":
-      return add(value(node.base), scale(value(node.index), BigInt(node.scale)));
+      return moved(value(node.base), scale(value(node.index), BigInt(node.scale)));
     case "distance":
-      return subtract(value(node.left), value(node.right));
+      return subtract(offsetOf(value(node.left)), offsetOf(value(node.right)));
     case "fits":
       return fits(node, scope);
     case "read":
@@ -119,7 +119,7 @@ function evaluate(node: Expression, scope: Scope): Term {
     case "separated":
       return separated(areaOf(node.left, scope), areaOf(node.right, scope));
     case "started":
-      return truth(world.memory.unknown(state, value(node.thread), 255));
+      return truth(world.memory.unknown(state, "started", [value(node.thread)], INT));
     case "apply": {
       const memory = logicInputs(world, node.logic).map((input) => state.get(input));
       return opaque(
@@ -154,12 +154,13 @@ function convert(value: Term, from: Type, to: Type, scope: Scope): Term {
   if (typeName(from) === typeName(to)) return value;
   if (from.kind === "float" || to.kind === "float") return opaque(`from.${typeName(from)}`, [value], to);
   const bits = scope.world.program.pointerSize === 4 ? 32 : 64;
-  if (to.kind === "pointer") return wrap(value, { kind: "int", bits, signed: false });
-  const converted = to.kind === "int" ? convertInteger(value, from, to) : value;
+  if (to.kind === "pointer") return bare(wrap(value, { kind: "int", bits, signed: false }));
+  const plain = from.kind === "pointer" ? offsetOf(value) : value;
+  const converted = to.kind === "int" ? convertInteger(plain, from, to) : plain;
   if (from.kind !== "pointer") return converted;
-  const bare = between(number(0), value, number(1n << BigInt(bits)));
-  scope.require?.(bare);
-  return scope.require ? converted : ite(bare, converted, opaque("address", [value], to));
+  const isBare = equal(tagOf(value), number(0));
+  scope.require?.(isBare);
+  return scope.require ? converted : ite(isBare, converted, opaque("address", [value], to));
 }
 
 function fits(node: Of<"fits">, scope: Scope): Term {
@@ -172,11 +173,11 @@ function fits(node: Of<"fits">, scope: Scope): Term {
 
 function read(node: Of<"read">, scope: Scope): Term {
   const { memory } = scope.world;
-  const pointer = valueIn(node.address, scope);
-  const unknown = (): Term => memory.unknownValue(scope.state, pointer, node.type);
+  const address = valueIn(node.address, scope);
+  const unknown = (): Term => memory.unknown(scope.state, "read", [address], node.type);
   // Where an object has died, or not yet come to be, there is no memory, and the formula reads 0.
   const places = memory
-    .places(pointer, baseObject(node.address))
+    .places(address, baseObject(node.address))
     .map((place) => ({ ...place, when: and(place.when, scope.state.get(place.tracked.alive)) }));
   return memory.read(scope.state, places, node.type, unknown) ?? unknown();
 }
@@ -193,8 +194,10 @@ function quantify(node: Of<"forall" | "exists">, binders: readonly Binder[], sco
 }
 
 export function areaOf({ address, size, indices }: Region, scope: Scope): Area {
+  const start = valueIn(address, scope);
   return {
-    address: valueIn(address, scope),
+    tag: tagOf(start),
+    offset: offsetOf(start),
     object: baseObject(address),
     size: number(size),
     indices: indices.map(({ binder, low, high }) => ({
@@ -206,21 +209,24 @@ export function areaOf({ address, size, indices }: Region, scope: Scope): Area {
 }
 
 function valid(area: Area, { world: { memory }, state }: Scope): Term {
-  const exist = (start: Term, size: Term): Term => memory.valid(state, placesOf(memory, area, start), size, start);
+  const exist = (start: Term, size: Term): Term =>
+    memory.valid(state, placesOf(memory, area, start), size, pointer(area.tag, start));
   const stretch = stretchOf(area);
-  if (!stretch) return forEachElement(area, exist(area.address, area.size));
+  if (!stretch) return forEachElement(area, exist(area.offset, area.size));
   return or(atMost(stretch.end, stretch.start), exist(stretch.start, subtract(stretch.end, stretch.start)));
 }
 
 function separated(left: Area, right: Area): Term {
   const [first, second] = [stretchOf(left), stretchOf(right)];
+  const together = equal(left.tag, right.tag);
   if (first && second) {
     const empty = [first, second].map(({ start, end }) => atMost(end, start));
-    return or(...empty, atMost(first.end, second.start), atMost(second.end, first.start));
+    return or(not(together), ...empty, atMost(first.end, second.start), atMost(second.end, first.start));
   }
   const overlap = and(
-    less(left.address, add(right.address, right.size)),
-    less(right.address, add(left.address, left.size)),
+    together,
+    less(left.offset, add(right.offset, right.size)),
+    less(right.offset, add(left.offset, left.size)),
   );
   return forEachElement(left, forEachElement(right, not(overlap)));
 }

@@ -8,6 +8,7 @@ import { Unsupported } from "../../../model/unsupported";
 import { at } from "../../../model/walk";
 import { between, equal, isZero, number } from "../logic/arithmetic";
 import { and, ite, not, or } from "../logic/boolean";
+import { bare, isNull, tagOf } from "../logic/pointers";
 import { FALSE, type Term, TRUE, variable } from "../logic/term";
 import { type Block, emptyBlock, ENDED, FAITHFUL, STOPPED } from "./component";
 import type { CutPoints } from "./cut-points";
@@ -163,10 +164,9 @@ export class BlockBuilder {
         return assign(node.target, this.value(node.value));
       case "havoc": {
         const { type, name } = at(routine.locals, node.target);
-        const value =
-          type.kind === "pointer" ? variable("Int", { low: 0n, high: (1n << 64n) - 1n }) : anyValue(type, name);
+        const value = type.kind === "pointer" ? variable("Int", { low: 0n }) : anyValue(type, name);
         if (node.values) path.assume(oneOf(value, node.values));
-        return assign(node.target, value);
+        return assign(node.target, type.kind === "pointer" ? bare(value) : value);
       }
       case "load":
         return assign(node.target, this.load(node, at(routine.locals, node.target).type));
@@ -232,7 +232,7 @@ export class BlockBuilder {
     const pointer = this.value(access.address);
     const places = memory.places(pointer, baseObject(access.address) ?? access.targets ?? []);
     const allowed = places.filter(({ tracked }) => !writes || !tracked.object.readOnly);
-    const skipped = or(optional ? isZero(pointer) : FALSE, size ? isZero(size) : FALSE);
+    const skipped = or(optional ? isNull(pointer) : FALSE, size ? isZero(size) : FALSE);
     const valid = or(skipped, memory.valid(path.store, allowed, size ?? number(0), pointer));
     // An object that is created again is the same object here, so a pointer to its earlier life would pass.
     const stale =
@@ -245,6 +245,7 @@ export class BlockBuilder {
       this.block.accesses.push({
         when: and(path.guard, when),
         object: tracked.id,
+        tag: tagOf(pointer),
         offset,
         size: size ?? number(1n << 64n),
         writes,
@@ -304,7 +305,7 @@ export class BlockBuilder {
       const starts = places.map(({ tracked, when, offset }) =>
         and(when, tracked.multiple ? variable("Bool") : and(isZero(offset), store.get(tracked.alive))),
       );
-      const valid = or(isZero(pointer), ...starts);
+      const valid = or(isNull(pointer), ...starts);
       this.fail(world.program.builtin.memory, not(valid));
       this.stopUnless(valid);
       for (const { tracked, when } of places) set(tracked.alive, ite(when, FALSE, store.get(tracked.alive)));
@@ -318,7 +319,7 @@ export class BlockBuilder {
     if (node.kind !== "dispose") memory.reset(store, tracked, node.zeroed);
     if (node.kind !== "allocate") return;
     set(tracked.size, this.value(node.size));
-    store.set(at(frame.locals, node.target), memory.base(node.object, memory.anyInstance()));
+    store.set(at(frame.locals, node.target), memory.base(node.object, variable("Int", { low: 0n })));
   }
 }
 

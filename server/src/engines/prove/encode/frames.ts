@@ -14,16 +14,18 @@ import {
   valueOf,
 } from "../logic/arithmetic";
 import { and, exists, forall, implies, ite, not, or } from "../logic/boolean";
-import { sameList, select, storedIndices } from "../logic/containers";
+import { same, select, storedIndices } from "../logic/containers";
+import { pointer, tagOf } from "../logic/pointers";
 import { replace } from "../logic/substitute";
-import { FALSE, freeVariables, type Term, TRUE, twin, variable } from "../logic/term";
+import { FALSE, freeVariables, isArray, type Term, TRUE, twin, variable } from "../logic/term";
 import { type Plane, unitOf } from "./layout";
 import type { Memory, Place, Tracked } from "./memory";
 import type { Store } from "./state";
 
 /** A region of the model, with its parts evaluated. */
 export interface Area {
-  readonly address: Term;
+  readonly tag: Term;
+  readonly offset: Term;
   /** The object that it plainly lies in. */
   readonly object?: number;
   readonly size: Term;
@@ -36,19 +38,20 @@ const MOST_EXPANDED = 64n;
 /** The one stretch of bytes that an area is, if it is one. It may be empty. */
 export function stretchOf(area: Area): { start: Term; end: Term } | undefined {
   const [index, ...others] = area.indices;
-  if (!index) return { start: area.address, end: add(area.address, area.size) };
-  const step = linear(area.address).parts.get(index.variable);
+  if (area.indices.some(({ variable: bound }) => freeVariables(area.tag).has(bound))) return undefined;
+  if (!index) return { start: area.offset, end: add(area.offset, area.size) };
+  const step = linear(area.offset).parts.get(index.variable);
   const [start, end] = [
-    replace(area.address, index.variable, index.low),
-    replace(area.address, index.variable, add(index.high, 1n)),
+    replace(area.offset, index.variable, index.low),
+    replace(area.offset, index.variable, add(index.high, 1n)),
   ];
   const plain =
-    step !== undefined && !freeVariables(subtract(area.address, scale(index.variable, step))).has(index.variable);
+    step !== undefined && !freeVariables(subtract(area.offset, scale(index.variable, step))).has(index.variable);
   return others.length === 0 && plain && step === valueOf(area.size) ? { start, end } : undefined;
 }
 
-export function placesOf(memory: Memory, { object }: Area, address: Term): Place[] {
-  return memory.places(address, object);
+export function placesOf(memory: Memory, { object, tag }: Area, offset: Term): Place[] {
+  return memory.places(pointer(tag, offset), object);
 }
 
 export function forEachElement({ indices }: Area, claim: Term): Term {
@@ -58,29 +61,31 @@ export function forEachElement({ indices }: Area, claim: Term): Term {
   );
 }
 
-/** Whether the scalar at `address` lies wholly in one of the area's elements. */
-function covers(area: Area, address: Term, size: bigint): Term {
+/** Whether the scalar at `address` of the object with this tag lies wholly in one of the area's elements. */
+function covers(area: Area, tag: Term, address: Term, size: bigint): Term {
+  const there = equal(area.tag, tag);
   const stretch = stretchOf(area);
-  if (stretch) return and(atMost(stretch.start, address), atMost(add(address, size), stretch.end));
+  if (stretch) return and(there, atMost(stretch.start, address), atMost(add(address, size), stretch.end));
   const [index, ...others] = area.indices;
   if (!index) return FALSE;
-  const step = linear(area.address).parts.get(index.variable) ?? 0n;
-  const origin = subtract(area.address, scale(index.variable, step));
+  const step = linear(area.offset).parts.get(index.variable) ?? 0n;
+  const origin = subtract(area.offset, scale(index.variable, step));
   const width = valueOf(area.size);
   if (
     others.length === 0 &&
     width !== undefined &&
     step >= width &&
     step > 0n &&
-    !freeVariables(origin).has(index.variable)
+    [origin, there].every((part) => !freeVariables(part).has(index.variable))
   ) {
     const distance = subtract(address, origin);
     return and(
+      there,
       between(index.low, div(distance, number(step)), add(index.high, 1n)),
       atMost(add(mod(distance, number(step)), size), area.size),
     );
   }
-  const inner = covers({ ...area, indices: others }, address, size);
+  const inner = covers({ ...area, indices: others }, tag, address, size);
   const [low, high] = [valueOf(index.low), valueOf(index.high)];
   if (low === undefined || high === undefined || high - low > MOST_EXPANDED)
     return exists(index.variable, and(between(index.low, index.variable, add(index.high, 1n)), inner));
@@ -94,10 +99,9 @@ function covers(area: Area, address: Term, size: bigint): Term {
 /** That each scalar of the plane is as it was, unless `exempt` at its offset. */
 function keeps(plane: Plane, before: Term, after: Term, exempt: (offset: Term) => Term): Term {
   if (before === after) return TRUE;
-  if (before.sort !== "Array")
-    return or(before.sort === "List" ? sameList(before, after) : equal(before, after), exempt(number(plane.offset)));
+  if (!isArray(before)) return or(same(before, after), exempt(number(plane.offset)));
   const atIndex = (index: Term): Term =>
-    or(equal(select(before, index), select(after, index)), exempt(add(scale(index, unitOf(plane)), plane.offset)));
+    or(same(select(before, index), select(after, index)), exempt(add(scale(index, unitOf(plane)), plane.offset)));
   const indices = storedIndices(after, before);
   return indices ? and(...indices.map(atIndex)) : forall(INDEX, atIndex(INDEX));
 }
@@ -109,20 +113,15 @@ function observed({ object }: Tracked): boolean {
 /** HLRG's frame: every shared scalar that differs lies in one of the areas. */
 export function changesOnly(memory: Memory, before: Store, after: Store, areas: readonly Area[]): Term {
   const frames = [...memory.objects.values()].filter(observed).flatMap((tracked) => {
-    const near = areas.filter((area) =>
-      placesOf(memory, area, area.address).some((place) => place.tracked === tracked),
-    );
+    const near = areas.filter((area) => placesOf(memory, area, area.offset).some((place) => place.tracked === tracked));
     if (tracked.version) {
       const [earlier, later] = [before.get(tracked.version), after.get(tracked.version)];
-      const key = near.reduce(
-        (sum, area) => add(scale(sum, 1n << 256n), area.indices.length ? number(area.address.id) : area.address),
-        later,
-      );
-      return [or(equal(earlier, later), near.length ? less(memory.unknown(after, key, 1), number(0)) : FALSE)];
+      // Whether the changes lie in the areas is not known. Each such question gets an answer of its own.
+      return [or(equal(earlier, later), near.length > 0 && earlier !== later ? variable("Bool") : FALSE)];
     }
     return (tracked.planes ?? []).map((plane) =>
       keeps(plane, before.get(plane.variable), after.get(plane.variable), (offset) =>
-        or(...near.map((area) => covers(area, add(memory.base(tracked.id), offset), plane.size))),
+        or(...near.map((area) => covers(area, tagOf(memory.base(tracked.id)), offset, plane.size))),
       ),
     );
   });
@@ -142,8 +141,8 @@ export function scramble(memory: Memory, state: Store, places: readonly Place[],
       const touched = (offset: Term): Term =>
         and(when, less(start, add(offset, plane.size)), size ? less(offset, add(start, size)) : TRUE);
       const [before, after] = [state.get(plane.variable), twin(plane.variable)];
-      state.set(plane.variable, after.sort === "Array" ? after : ite(touched(number(plane.offset)), after, before));
-      return after.sort === "Array" ? keeps(plane, before, after, touched) : TRUE;
+      state.set(plane.variable, isArray(after) ? after : ite(touched(number(plane.offset)), after, before));
+      return isArray(after) ? keeps(plane, before, after, touched) : TRUE;
     });
   });
   memory.disturb(state);

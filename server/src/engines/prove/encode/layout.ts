@@ -41,7 +41,9 @@ export function planesOf(name: string, shape: Shape, repeated: boolean, cells: n
     if (part.kind === "scalar") {
       const array = dimensions.length > 0;
       representable &&= !array || part.type.kind !== "list";
-      const held = array ? variable("Array", { ...rangeOf(part.type), name: path }) : anyValue(part.type, path);
+      const held = array
+        ? variable(part.type.kind === "pointer" ? "Pointers" : "Array", { ...rangeOf(part.type), name: path })
+        : anyValue(part.type, path);
       planes.push({ variable: held, type: part.type, size: BigInt(part.size), offset: BigInt(offset), dimensions });
     } else if (part.kind === "record") {
       for (const field of part.fields)

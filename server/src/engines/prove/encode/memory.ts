@@ -1,21 +1,20 @@
-// A pointer is one integer. Objects lie so far apart that no offset leads from one into another.
 import type { ObjectId } from "../../../model/expression";
 import type { MemoryObject } from "../../../model/program";
-import { sizeOf, type Type } from "../../../model/types";
-import { Unsupported } from "../../../model/unsupported";
+import { INT, type Type } from "../../../model/types";
+
 import { at } from "../../../model/walk";
-import { add, atMost, between, number, scale, subtract } from "../logic/arithmetic";
+import { add, atMost, equal, mod, number, scale } from "../logic/arithmetic";
 import { and, ite, or } from "../logic/boolean";
 import { nil, select, store, zeros } from "../logic/containers";
-import { FALSE, type Range, type Term, TRUE, twin, variable } from "../logic/term";
+import { bare, offsetOf, pointer, tagOf } from "../logic/pointers";
+import { FALSE, isArray, type Range, type Term, TRUE, twin, variable } from "../logic/term";
 import type { Census } from "./census";
 import { indexAt, type Plane, planesOf, startsAt } from "./layout";
 import type { Store } from "./state";
-import { convertInteger } from "./values";
+import { convertInteger, opaque, truth } from "./values";
 
-const OBJECT_BITS = 192n;
-const INSTANCE_BITS = 128n;
-const MOST_INSTANCES = 1n << 48n;
+/** The tags of an object's instances lie this far apart. */
+const TAGS = 1n << 24n;
 
 /** What the prover keeps of an object. With no planes it keeps nothing, and each read gives any value. */
 export interface Tracked {
@@ -54,15 +53,16 @@ function cast(value: Term, from: Type, to: Type): Term {
 }
 
 export function zeroOf(held: Term): Term {
-  if (held.sort === "Array") return zeros(held.family);
+  if (isArray(held)) return zeros(held);
+  if (held.sort === "Pointer") return bare(number(0));
   if (held.sort === "Bool") return FALSE;
   return held.sort === "List" ? nil() : number(0);
 }
 
 export class Memory {
   readonly objects = new Map<ObjectId, Tracked>();
-  /** All that formulas read outside the planes. It is forgotten at every write. */
-  readonly elsewhere = variable("Array");
+  /** The version of all that formulas read outside the planes. Every write gives it a new value. */
+  readonly elsewhere = variable("Int");
 
   constructor(
     private readonly census: Census,
@@ -104,30 +104,26 @@ export class Memory {
 
   /** Where an object starts. `instance` tells its instances apart, if it has several. */
   base(id: ObjectId, instance: Term = number(0)): Term {
-    const start = number(BigInt(id + 1) << OBJECT_BITS);
-    return this.tracked(id).multiple ? add(start, scale(instance, 1n << INSTANCE_BITS)) : start;
-  }
-
-  anyInstance(): Term {
-    return variable("Int", { low: 0n, high: MOST_INSTANCES });
+    return pointer(add(scale(instance, this.tracked(id).multiple ? TAGS : 0n), BigInt(id + 1)), number(0));
   }
 
   /** The objects that a pointer may be into: one that is certain, some targets, or all whose address is taken. */
-  places(pointer: Term, targets: ObjectId | Iterable<ObjectId> = this.census.pointedTo): Place[] {
-    const reach = 1n << (OBJECT_BITS - 1n);
+  places(address: Term, targets: ObjectId | Iterable<ObjectId> = this.census.pointedTo): Place[] {
+    const [tag, offset] = [tagOf(address), offsetOf(address)];
     return [...(typeof targets === "number" ? [targets] : targets)].flatMap((id) => {
-      const offset = subtract(pointer, this.base(id));
-      const when = typeof targets === "number" ? TRUE : between(number(-reach), offset, number(reach));
-      return when === FALSE ? [] : [{ tracked: this.tracked(id), when, offset }];
+      const tracked = this.tracked(id);
+      const when =
+        typeof targets === "number" ? TRUE : equal(tracked.multiple ? mod(tag, number(TAGS)) : tag, number(id + 1));
+      return when === FALSE ? [] : [{ tracked, when, offset }];
     });
   }
 
   /** Whether `size` bytes are there. Of an object with several instances that cannot be told. */
-  valid(state: Store, places: readonly Place[], size: Term, pointer: Term): Term {
+  valid(state: Store, places: readonly Place[], size: Term, address: Term): Term {
     const inside = places.map(({ tracked, when, offset }) => {
-      if (tracked.multiple)
-        return and(when, atMost(this.unknown(state, add(scale(pointer, 1n << 64n), size), 0), number(0)));
+      if (tracked.multiple) return and(when, truth(this.unknown(state, "valid", [address, size], INT)));
       return and(
+        when,
         state.get(tracked.alive),
         atMost(number(0), offset),
         atMost(add(offset, size), state.get(tracked.size)),
@@ -150,15 +146,9 @@ export class Memory {
     );
   }
 
-  unknown(state: Store, key: Term, aspect: number): Term {
-    return select(state.get(this.elsewhere), add(scale(key, 256n), BigInt(aspect)));
-  }
-
-  /** What a formula reads where the planes do not say. */
-  unknownValue(state: Store, pointer: Term, type: Type): Term {
-    if (type.kind === "list") throw new Unsupported("a list is reached through a pointer");
-    const kind = ["int", "float", "pointer"].indexOf(type.kind) + (type.kind === "int" && type.signed ? 4 : 0);
-    return this.unknown(state, pointer, 2 + 16 * kind + sizeOf(type, 8));
+  /** Some fact about memory outside the planes. It stays the same until anything is written. */
+  unknown(state: Store, what: string, operands: readonly Term[], type: Type): Term {
+    return opaque(what, [state.get(this.elsewhere), ...operands], type);
   }
 
   /** With no `otherwise`, the access is known to fit. */
@@ -168,9 +158,7 @@ export class Memory {
         const hit = matches(plane, type) ? and(when, startsAt(plane, offset)) : FALSE;
         if (hit === FALSE) return [];
         const held = state.get(plane.variable);
-        return [
-          { hit, value: cast(held.sort === "Array" ? select(held, indexAt(plane, offset)) : held, plane.type, type) },
-        ];
+        return [{ hit, value: cast(isArray(held) ? select(held, indexAt(plane, offset)) : held, plane.type, type) }];
       }),
     );
     const last = cases.find(({ hit }) => hit === TRUE)?.value ?? otherwise?.() ?? cases.pop()?.value;
@@ -186,7 +174,7 @@ export class Memory {
         const [held, written] = [state.get(plane.variable), cast(value, type, plane.type)];
         state.set(
           plane.variable,
-          ite(hit, held.sort === "Array" ? store(held, indexAt(plane, offset), written) : written, held),
+          ite(hit, isArray(held) ? store(held, indexAt(plane, offset), written) : written, held),
         );
       }
       if (tracked.version) state.set(tracked.version, ite(when, twin(tracked.version), state.get(tracked.version)));

@@ -1,6 +1,6 @@
 // C's values as mathematical integers. Signed arithmetic is taken not to overflow; unsigned arithmetic wraps.
 import type { Arithmetic, Comparison } from "../../../model/expression";
-import { highest, type IntType, lowest, type Type } from "../../../model/types";
+import { highest, INT, type IntType, lowest, type Type } from "../../../model/types";
 import {
   add,
   atMost,
@@ -18,19 +18,26 @@ import {
   within,
 } from "../logic/arithmetic";
 import { iff, ite, not } from "../logic/boolean";
-import { sameList } from "../logic/containers";
-import { make, type Range, type Term, variable } from "../logic/term";
+import { same } from "../logic/containers";
+import { isNull, moved, offsetOf, tagOf } from "../logic/pointers";
+import { make, type Range, type Sort, type Term, variable } from "../logic/term";
 
 export function rangeOf(type: Type): Range {
   return type.kind === "int" ? { low: lowest(type), high: highest(type) } : {};
 }
 
+function sortOf({ kind }: Type): Sort {
+  if (kind === "pointer") return "Pointer";
+  return kind === "list" ? "List" : "Int";
+}
+
 export function anyValue(type: Type, name?: string): Term {
-  return variable(type.kind === "list" ? "List" : "Int", { ...rangeOf(type), name });
+  return variable(sortOf(type), { ...rangeOf(type), name });
 }
 
 export function truth(term: Term): Term {
-  return term.sort === "Bool" ? term : not(isZero(term));
+  if (term.sort === "Bool") return term;
+  return not(term.sort === "Pointer" ? isNull(term) : isZero(term));
 }
 
 export function integer(term: Term): Term {
@@ -44,7 +51,8 @@ export function typeName(type: Type): string {
 
 /** Some function of the operands, of which only the range is known. */
 export function opaque(name: string, operands: readonly Term[], type: Type): Term {
-  return make("uninterpreted", type.kind === "list" ? "List" : "Int", operands, {
+  const plain = operands.map((each) => (each.sort === "Pointer" ? moved(each, 0n) : each));
+  return make("uninterpreted", sortOf(type), plain, {
     name: `${name}.${typeName(type)}`,
     ...rangeOf(type),
   });
@@ -151,10 +159,15 @@ export function arithmetic(operator: Arithmetic, left: Term, right: Term, type: 
 
 export function compare(operator: Comparison, left: Term, right: Term): Term {
   if (operator === "!=") return not(compare("==", left, right));
-  if (operator === "==" && left.sort === "List") return sameList(left, right);
+
   if (operator === "==" && left.sort === "Bool" && right.sort === "Bool") return iff(left, right);
   const [first, second] = [integer(left), integer(right)];
-  if (operator === "==") return equal(first, second);
+  if (operator === "==") return same(first, second);
+  if (first.sort === "Pointer") {
+    // C gives pointers into different objects no order.
+    const unordered = truth(opaque(`order.${operatorName(operator)}`, [first, second], INT));
+    return ite(equal(tagOf(first), tagOf(second)), compare(operator, offsetOf(first), offsetOf(second)), unordered);
+  }
   if (operator === "<" || operator === "<=") return (operator === "<" ? less : atMost)(first, second);
   return (operator === ">" ? less : atMost)(second, first);
 }

@@ -40,7 +40,8 @@ function extremes(terms: readonly Term[], relation: Relation): Term[] {
   const own = speaksOf(relation);
   const guesses: Term[] = [];
   eachPart(terms, (part) => {
-    if (part.operator !== "select" || operand(part, 1).operator !== "variable" || !own(part)) return;
+    if (part.operator !== "select" || part.sort !== "Int" || operand(part, 1).operator !== "variable" || !own(part))
+      return;
     const other = select(operand(part, 0), CELL);
     guesses.push(forall(CELL, atMost(other, part)), forall(CELL, atMost(part, other)));
   });

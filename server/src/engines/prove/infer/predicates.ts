@@ -1,6 +1,8 @@
 // The vocabulary of invariants: atoms over a relation's variables, taken from the program and its claims.
-import { atMostZero, equal, scale } from "../logic/arithmetic";
+import { atMostZero, scale } from "../logic/arithmetic";
 import { conjuncts, not } from "../logic/boolean";
+import { same } from "../logic/containers";
+import { offsetOf, tagOf } from "../logic/pointers";
 import { substitution } from "../logic/substitute";
 import { eachPart, freeVariables, operand, sizeOf, type Term } from "../logic/term";
 import type { Relation, Rule } from "../system";
@@ -48,11 +50,14 @@ export function consequencesOf({ guard, head }: Rule): Term[] {
   for (const [each, value] of changes)
     if (value.operator !== "number" && value.operands.length + freeVariables(value).size > 0 && !named.has(value))
       named.set(value, each);
+  for (const [each, value] of changes)
+    for (const part of each.sort === "Pointer" ? [tagOf, offsetOf] : [])
+      if (part(value).operator !== "number") named.set(part(value), part(each));
   const rename = substitution(named);
   const assignments = changes.flatMap(([each, value]) => {
-    if (each.sort !== "Int") return [];
+    if (each.sort !== "Int" && each.sort !== "Pointer") return [];
     const parts = substitution(new Map([...named].filter(([term]) => term !== value)))(value);
-    return [equal(each, parts), equal(each, named.get(value) ?? each)];
+    return [...conjuncts(same(each, parts)), ...conjuncts(same(each, named.get(value) ?? each))];
   });
   return [...conjuncts(guard).map(rename), ...assignments];
 }

@@ -101,7 +101,7 @@ export function project(literals: readonly Term[], state: ReadonlySet<Term>): Te
   eachPart(
     literals,
     (part) => {
-      const root = part.operator === "select" ? operand(part, 0) : part;
+      const root = ["select", "tag", "offset"].includes(part.operator) ? operand(part, 0) : part;
       if (part.sort === "Int" && root.operator === "variable" && !state.has(root)) unknowns.add(part);
     },
     ({ operator }) => operator !== "forall",

@@ -15,7 +15,7 @@ import {
   type System,
 } from "../system";
 
-const OPAQUE = ["variable", "forall", "uninterpreted", "length", "nth"];
+const OPAQUE = ["variable", "forall", "uninterpreted", "length", "nth", "tag", "offset"];
 
 interface Clause {
   readonly variables: string;
@@ -46,7 +46,7 @@ class Encoding {
     this.columns = new Map(
       system.relations.map((relation) => [
         relation,
-        relation.variables.filter((each) => used.has(each) && each.sort !== "List"),
+        relation.variables.filter((each) => used.has(each) && ["Bool", "Int", "Array"].includes(each.sort)),
       ]),
     );
   }

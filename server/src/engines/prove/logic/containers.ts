@@ -1,28 +1,33 @@
 // Reading from an array or a list is rewritten down to reads of variables, so the solver needs no theory of either.
 import { add, atMost, between, equal, isZero, less, number, subtract } from "./arithmetic";
 import { and, forall, implies, ite } from "./boolean";
+import { bare, samePointer } from "./pointers";
 import { make, operand, type Term, TRUE, variable } from "./term";
 
-export function zeros(family: number | undefined): Term {
-  return make("zeros", "Array", [], { family, value: BigInt(family ?? 0) });
+export function zeros({ sort, family }: Term): Term {
+  return make("zeros", sort, [], { family, value: BigInt(family ?? 0) });
 }
 
 export function store(array: Term, index: Term, value: Term): Term {
-  return make("store", "Array", [array, index, value], { family: array.family });
+  return make("store", array.sort, [array, index, value], { family: array.family });
 }
 
 const selections = new WeakMap<Term, Map<Term, Term>>();
 
 export function select(array: Term, index: Term): Term {
-  if (array.operator === "zeros") return number(0);
-  if (array.operator === "variable") return make("select", "Int", [array, index], { low: array.low, high: array.high });
+  if (array.operator === "zeros") return array.sort === "Array" ? number(0) : bare(number(0));
+  if (array.operator === "variable")
+    return make("select", array.sort === "Array" ? "Int" : "Pointer", [array, index], {
+      low: array.low,
+      high: array.high,
+    });
   const known = selections.get(array) ?? new Map<Term, Term>();
   selections.set(array, known);
   const [first, second, third] = [operand(array, 0), operand(array, 1), operand(array, 2)];
   let found = known.get(index);
   if (!found && array.operator === "ite") found = ite(first, select(second, index), select(third, index));
-  const same = found ? TRUE : equal(second, index);
-  found ??= same === TRUE ? third : ite(same, third, select(first, index));
+  const hit = found ? TRUE : equal(second, index);
+  found ??= hit === TRUE ? third : ite(hit, third, select(first, index));
   known.set(index, found);
   return found;
 }
@@ -99,9 +104,15 @@ export function nth(list: Term, index: Term): Term {
   return ite(between(number(0), index, length(list)), item(list, index), number(0));
 }
 
+/** Equality of integers, pointers or lists. */
+export function same(left: Term, right: Term): Term {
+  if (left.sort === "Pointer") return samePointer(left, right);
+  return left.sort === "List" ? sameList(left, right) : equal(left, right);
+}
+
 const POSITION = variable("Int");
 
-export function sameList(left: Term, right: Term): Term {
+function sameList(left: Term, right: Term): Term {
   if (left === right) return TRUE;
   const inside = and(atMost(number(0), POSITION), less(POSITION, length(left)));
   const items = forall(POSITION, implies(inside, equal(item(left, POSITION), item(right, POSITION))));

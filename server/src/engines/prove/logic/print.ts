@@ -5,9 +5,15 @@ export const SORTS: Readonly<Record<Sort, string>> = {
   Int: "Int",
   Array: "(Array Int Int)",
   List: "Items",
+  Pointer: "Pointer",
+  Pointers: "(Array Int Pointer)",
 };
 
 export const PRELUDE = `(declare-sort Items 0)
+(declare-sort Pointer 0)
+(declare-fun pointer (Int Int) Pointer)
+(declare-fun tag (Pointer) Int)
+(declare-fun offset (Pointer) Int)
 (declare-const items.nil Items)
 (declare-fun items.unit (Int) Items)
 (declare-fun items.concat (Items Items) Items)
@@ -50,7 +56,7 @@ export function definitionOf(term: Term): string {
     case "isZero":
       return `(= ${nameOf(operand(term, 0))} 0)`;
     case "zeros":
-      return "((as const (Array Int Int)) 0)";
+      return `((as const ${SORTS[term.sort]}) ${term.sort === "Array" ? "0" : "(pointer 0 0)"})`;
     case "uninterpreted":
       return apply(`f.${term.name}`);
     case "nil":

@@ -1,6 +1,7 @@
 import { atMostZero, combine, div, isZero, mod, multiply } from "./arithmetic";
 import { and, forall, ite, not, or } from "./boolean";
 import { concat, item, length, select, store } from "./containers";
+import { offsetOf, tagOf } from "./pointers";
 import { FALSE, make, operand, type Term, TRUE } from "./term";
 
 export type Rewrite = (term: Term) => Term;
@@ -37,6 +38,10 @@ function rebuild(term: Term, parts: readonly Term[]): Term {
       return store(first, second, third);
     case "concat":
       return concat(first, second);
+    case "tag":
+      return tagOf(first);
+    case "offset":
+      return offsetOf(first);
     case "length":
       return length(first);
     case "nth":

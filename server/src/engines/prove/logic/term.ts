@@ -1,5 +1,5 @@
-/** An array maps integers to integers. A list is known only by its length and its items. */
-export type Sort = "Bool" | "Int" | "Array" | "List";
+/** An array maps integers to integers, or to pointers. A list is known only by its length and its items. */
+export type Sort = "Bool" | "Int" | "Pointer" | "Array" | "Pointers" | "List";
 
 export type Operator =
   | "variable"
@@ -25,6 +25,9 @@ export type Operator =
   | "store"
   | "zeros"
   | "uninterpreted"
+  | "pointer"
+  | "tag"
+  | "offset"
   | "nil"
   | "unit"
   | "concat"
@@ -84,6 +87,10 @@ export function variable(sort: Sort, details: Details = {}): Term {
 /** Another variable for the same kind of value. */
 export function twin({ sort, name, low, high, family }: Term): Term {
   return variable(sort, { name, low, high, family });
+}
+
+export function isArray({ sort }: Term): boolean {
+  return sort === "Array" || sort === "Pointers";
 }
 
 export function operand(term: Term, index: number): Term {
