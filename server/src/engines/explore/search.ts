@@ -20,7 +20,9 @@ export interface SearchOptions {
   readonly deviations: number;
 }
 
-/** What following a thread's move has shown. */
+/** While the search has fewer states than this, it is better to start again than to mend its choices. */
+const FEW_STATES = 4096;
+/** What following a thread's move has shown. It leads to a later state, or to one that is not reduced: */
 const FORWARD = 1;
 const BACKWARD = 2;
 /** It leads back without changing anything, as the last move of a spin does. */
@@ -28,8 +30,8 @@ const IDLES = 4;
 
 /** A breadth-first search of all states, which can be stopped and resumed. The table of states is its queue. */
 export class Search {
-  readonly table: StateTable;
-  readonly graph?: StateGraph;
+  table: StateTable;
+  graph?: StateGraph;
   readonly waits: Waits;
   /** The initial states have the ids below this. */
   roots = 0;
@@ -53,7 +55,6 @@ export class Search {
     private readonly discover: Discovery,
   ) {
     this.table = new StateTable(options.groups);
-    this.graph = options.keepsEdges ? new StateGraph() : undefined;
     this.waits = new Waits(system);
   }
 
@@ -70,7 +71,9 @@ export class Search {
         [this.version, this.stale] = [reduction.version, this.expanded];
       if (this.recheck < this.recheckEnd) {
         if (word(this.parents, this.recheck++) & 1) this.expand(this.recheck - 1);
-      } else if (this.expanded < this.table.size && this.stale * 16 > this.expanded) this.expand(this.expanded++);
+      } else if (this.expanded < this.table.size && (this.stale * 4 > this.expanded || this.expanded < 256))
+        this.expand(this.expanded++);
+      else if (this.stale > 0 && this.table.size < FEW_STATES) this.start();
       else if (this.stale > 0) [this.recheck, this.recheckEnd, this.stale] = [0, this.stale, 0];
       else if (this.expanded < this.table.size) this.expand(this.expanded++);
       else return true;
@@ -128,6 +131,10 @@ export class Search {
 
   private start(): void {
     const { system } = this;
+    if (this.started) this.table = new StateTable(this.options.groups);
+    this.graph = this.options.keepsEdges ? new StateGraph() : undefined;
+    this.deviations = new Int32Array(0);
+    this.expanded = this.transitions = this.stale = 0;
     this.started = true;
     system.enter(system.initial);
     this.allow(0);
@@ -156,7 +163,7 @@ export class Search {
     let shown = 0;
     if (chosen < 0) shown = this.follow(id, -chosen);
     else for (let set = chosen; set !== 0; set &= set - 1) shown |= this.follow(id, 31 - Math.clz32(set & -set));
-    // No thread may be put off for ever. Ids rise along reduced edges, so every cycle has a state that is not reduced.
+    // No thread may be put off for ever. Ids rise from one reduced state to the next, so no cycle is all reduced.
     const reduced = (shown & FORWARD) !== 0 && !(system.variant.liveness && shown & BACKWARD);
     let able = reduced;
     for (let thread = 1; thread < length && !reduced; thread++) {
@@ -201,7 +208,8 @@ export class Search {
         if (system.variant.liveness) graph?.label(target, outcomes.atoms(outcome));
       }
       if (thread > 0) graph?.add(target, flags);
-      if (target <= id) shown |= flags & CHANGES ? BACKWARD : BACKWARD | IDLES;
+      if (target <= id && (flags & CHANGES) === 0) shown |= IDLES;
+      if (target === id || (target < id && word(this.parents, target) & 1)) shown |= BACKWARD;
       else if ((flags & (SPURIOUS | STOPS | FOREIGN)) === 0) shown |= FORWARD;
     }
     return shown;
