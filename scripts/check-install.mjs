@@ -1,8 +1,8 @@
-// Installs Heddle elsewhere, from `npm pack` and from the git URL of HEAD, and checks that the command works there.
+// Installs Heddle elsewhere, from `npm pack` and from a git URL, and checks that the command works there.
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
 
 // The first needs the explicit search and its library, the second Z3.
@@ -28,10 +28,27 @@ function check(name, source) {
   console.log(`installed from ${name}: ok`);
 }
 
+/** A repository that holds the working tree, committed or not. */
+function repository() {
+  const folder = join(scratch, "repository");
+  cpSync(".", folder, {
+    recursive: true,
+    filter: (path) => ![".git", "node_modules", "dist"].includes(basename(path)),
+  });
+  const identity = ["-c", "user.name=Heddle", "-c", "user.email=heddle@example.invalid", "-c", "commit.gpgsign=false"];
+  for (const words of [
+    ["init", "-q"],
+    ["add", "."],
+    ["commit", "-qm", "Snapshot"],
+  ])
+    execFileSync("git", [...identity, ...words], { cwd: folder });
+  return folder;
+}
+
 try {
   npm(".", "pack", "--pack-destination", scratch);
   check("pack", join(scratch, readdirSync(scratch)[0]));
-  check("git", `git+${pathToFileURL(process.cwd())}`);
+  check("git", `git+${pathToFileURL(repository())}`);
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }
