@@ -20,45 +20,51 @@
 
 enum { WAITING, READY, RUNNING };
 
-// Processes and priorities count from 1; process 0 is none.
-static int state[PROCESSES + 1], priority[PROCESSES + 1], loaded[PROCESSES + 1];
-static int succ[PROCESSES + 1], pred[PROCESSES + 1];
-static int first[PRIORITIES + 1];
-static int current;
+typedef unsigned char Small;
 
-/*@ // Flon's sequences R: the process p is at R[priority[p]][place[p]].
-    ghost int place[PROCESSES + 1];
-    ghost int length[PRIORITIES + 1];
+// Processes and priorities count from 1; process 0 is none.
+static Small state[PROCESSES + 1], priority[PROCESSES + 1], loaded[PROCESSES + 1];
+static Small succ[PROCESSES + 1], pred[PROCESSES + 1];
+static Small first[PRIORITIES + 1];
+static Small current;
+
+/*@ // Flon's sequences R, one for each priority, are given by the order of their members.
+    ghost _Bool earlier[PROCESSES + 1][PROCESSES + 1];
 
     predicate Process(int p) = 1 <= p <= PROCESSES;
     predicate Level(int l) = 1 <= l <= PRIORITIES;
     predicate Ready(int p) = Process(p) && state[p] == READY;
     predicate Peers(int p, int q) = Ready(p) && Ready(q) && priority[p] == priority[q];
-    predicate Last(int p) = Ready(p) && place[p] == length[priority[p]] - 1;
+    predicate Ahead(int p, int q) = Peers(p, q) && p != q && earlier[p][q];
+    predicate First(int p) = Ready(p) && \forall int q; Process(q) ==> !Ahead(q, p);
+    predicate Last(int p) = Ready(p) && \forall int q; Process(q) ==> !Ahead(p, q);
+    predicate Empty(int l) = \forall int p; Process(p) ==> !(Ready(p) && priority[p] == l);
+    predicate Adjacent(int p, int q) = Ahead(p, q) && \forall int r; Process(r) ==> !(Ahead(p, r) && Ahead(r, q));
+    predicate Follows(int p, int q) = Ready(p) ? Adjacent(p, q) || (Peers(p, q) && Last(p) && First(q)) : p == q;
 
     data invariant one_running: Process(current) && \forall int p; Process(p) ==>
       Level(priority[p]) && WAITING <= state[p] <= RUNNING
       && (state[p] == RUNNING <==> p == current) && loaded[p] == (p == current);
 
-    data invariant highest: \forall int p; Ready(p) ==> priority[p] <= priority[current];
+    data invariant highest: \forall int p; Process(p) && Ready(p) ==> priority[p] <= priority[current];
 
+    data invariant ordered: \forall int p, q, r; Process(p) && Process(q) && Process(r) ==>
+      (Peers(p, q) && p != q ==> (Ahead(p, q) <==> !Ahead(q, p))) && (Ahead(p, q) && Ahead(q, r) ==> Ahead(p, r));
+
+    // The ring of a priority goes once through its ready processes, in their order, and through no other.
     data invariant listed_once:
-      (\forall int l; Level(l) ==> 0 <= length[l] < PROCESSES
-        && (length[l] == 0 ? first[l] == 0 : Ready(first[l]) && priority[first[l]] == l && place[first[l]] == 0))
-      && (\forall int p; Process(p) && !Ready(p) ==> succ[p] == p && pred[p] == p)
-      && (\forall int p; Ready(p) ==> 0 <= place[p] < length[priority[p]]
-        && Peers(p, succ[p]) && Peers(p, pred[p]) && pred[succ[p]] == p && succ[pred[p]] == p
-        && place[succ[p]] == (Last(p) ? 0 : place[p] + 1))
-      && (\forall int p, q; 1 <= p <= PROCESSES && 1 <= q <= PROCESSES && Peers(p, q) && place[p] == place[q] ==> p == q);
+      (\forall int p, q; Process(p) && Process(q) && Follows(p, q) ==> succ[p] == q && pred[q] == p)
+      && (\forall int l, p; Level(l) && Process(p) && First(p) && priority[p] == l ==> first[l] == p)
+      && (\forall int l; Level(l) && Empty(l) ==> first[l] == 0);
 
     // The theorem of section 3.8.2. Take any two processes a and b. While neither waits and their priorities are
     // equal, they are dispatched in turn: `latest` is the one that was last, and `twice` would record a repeat.
-    ghost int a, b, latest, twice;
+    ghost Small a, b, latest, twice;
     initially Process(a) && Process(b) && a != b;
     predicate Rivals = state[a] != WAITING && state[b] != WAITING && priority[a] == priority[b];
-    predicate Ahead(int p, int q) = Ready(p) && (q == current || place[p] < place[q]);
+    predicate Due(int p, int q) = Ready(p) && (q == current || Ahead(p, q));
     data invariant round_robin: Process(a) && Process(b) && a != b && !twice
-      && (latest == 0 || (Rivals && ((latest == a && Ahead(b, a)) || (latest == b && Ahead(a, b)))));
+      && (latest == 0 || (Rivals && ((latest == a && Due(b, a)) || (latest == b && Due(a, b)))));
 */
 
 //@ setup;
@@ -72,8 +78,8 @@ void start(void) {
   loaded[current] = 1;
 }
 
-static void swap(int *left, int *right) {
-  int kept = *left;
+static void swap(Small *left, Small *right) {
+  Small kept = *left;
   *left = *right;
   *right = kept;
 }
@@ -87,15 +93,14 @@ static void append(int p) {
     swap(&succ[p], &succ[pred[first[level]]]);
     swap(&pred[p], &pred[first[level]]);
   }
-  //@ ghost place[p] = length[level];
-  //@ ghost length[level] = length[level] + 1;
+  //@ ghost for (int q = 1; q <= PROCESSES; q++) { earlier[q][p] = 1; earlier[p][q] = 0; }
 }
 
 #if FAULT == 2
 static void prepend(int p) {
   append(p);
   first[priority[p]] = p;
-  //@ ghost for (int q = 1; q <= PROCESSES; q++) if (Peers(p, q)) place[q] = q == p ? 0 : place[q] + 1;
+  //@ ghost for (int q = 1; q <= PROCESSES; q++) { earlier[q][p] = 0; earlier[p][q] = 1; }
 }
 #endif
 
@@ -115,8 +120,6 @@ static void delete(int p) {
   swap(&succ[p], &succ[before]);
   swap(&pred[p], &pred[after]);
 #endif
-  //@ ghost for (int q = 1; q <= PROCESSES; q++) if (Peers(p, q) && place[q] > place[p]) place[q] = place[q] - 1;
-  //@ ghost length[level] = length[level] - 1;
 }
 
 // The first process of the highest priority, or none.
@@ -154,10 +157,10 @@ void ready(int p) {
   dispatch(p);
 }
 
-/*@ requires Ready(p) || (p == current && \exists int q; 1 <= q <= PROCESSES && Ready(q));
+/*@ requires Ready(p) || (p == current && \exists int q; Process(q) && Ready(q));
     ensures unready_other: p != \old(current) ==> state[p] == WAITING && current == \old(current);
     ensures unready_current: p == \old(current) ==> state[p] == WAITING
-      && \forall int q; 1 <= q <= PROCESSES && q == current ==> \old(Ready(q) && place[q] == 0);
+      && \forall int q; Process(q) && q == current ==> \old(First(q));
 */
 void unready(int p) {
   //@ ghost if (p == a || p == b) latest = 0;
@@ -172,8 +175,8 @@ void unready(int p) {
   dispatch(next);
 }
 
-/*@ ensures preempt_alone: \old(length[priority[current]]) == 0 ==> current == \old(current);
-    ensures preempt_peer: \old(length[priority[current]]) > 0 ==>
+/*@ ensures preempt_alone: \old(Empty(priority[current])) ==> current == \old(current);
+    ensures preempt_peer: !\old(Empty(priority[current])) ==>
       current == \old(first[priority[current]]) && Last(\old(current));
 */
 void preempt(void) {
