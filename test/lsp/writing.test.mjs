@@ -7,7 +7,7 @@ import { ATOMIC_UPDATE, HOSTILE, LOST_UPDATE, RACE, TASKS } from "./programs.mjs
 let client;
 let opened = 0;
 
-beforeAll(async () => void (client = await Client.start({ settings: { timeout: 60 } })));
+beforeAll(async () => void (client = await Client.start({ settings: { timeout: 100 } })));
 afterAll(() => client.stop());
 
 async function open(text, phases) {

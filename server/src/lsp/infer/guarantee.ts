@@ -10,7 +10,6 @@ interface Action {
 }
 
 const MOST_WORDS = 4;
-const LONGEST_ROUND_SECONDS = 10;
 
 function onlyOf(action: Action, narrowed?: Written, place?: string): string {
   return `\\only(${action.writes.map((write) => (write.variable === narrowed ? place : write.place)).join(", ")})`;
@@ -51,7 +50,8 @@ async function proved(trial: Trial, formulas: readonly string[]): Promise<Set<st
   if (formulas.length === 0) return new Set();
   const stem = freshName(trial, "guess");
   const clauses = formulas.map((formula, index) => `guarantee ${stem}_${index}: ${formula};`);
-  const seconds = Math.min(trial.options.timeoutSeconds, LONGEST_ROUND_SECONDS);
+  // Two rounds of guesses share one budget.
+  const seconds = trial.options.timeoutSeconds / 2;
   const results = await tryOut(trial, "guarantee", [clauseInsertion(trial, clauses)], seconds);
   return new Set(
     formulas.filter((_, index) => typeof results !== "string" && results.get(`${stem}_${index}`)?.verdict === "proved"),
