@@ -100,17 +100,19 @@ describe("other tools' comments", () => {
     expect(await read(`${comment}\nint x;`)).toMatchObject({ errors: [], warnings: [], concurrent: false });
   });
 
-  test("a clause of another verifier gets a warning", async () => {
-    const { errors, warnings } = await read("//@ lemma positive: 1 > 0;\nint x;");
+  test.each(["//@ lemma positive: 1 > 0;", "//@thread", "//@ thraed"])("%s gets a warning", async (comment) => {
+    const { errors, warnings } = await read(`${comment}\nint x;`);
     expect([errors.length, warnings[0].message]).toEqual([0, expect.stringContaining("ignored")]);
   });
 
-  test.each(["//@invariant x > 0;", "/*@ invariant\n  @   x > 0;\n  @*/", "#define SPEC invariant x > 0;\n//@ SPEC"])(
-    "%s is ours",
-    async (comment) => {
-      expect((await read(`int x;\n${comment}`)).program.clauses).toHaveLength(1);
-    },
-  );
+  test.each([
+    "//@invariant x > 0;",
+    "/*@invariant x > 0;@*/",
+    "/*@ invariant\n  @   x > 0;\n  @*/",
+    "#define SPEC invariant x > 0;\n//@ SPEC",
+  ])("%s is ours", async (comment) => {
+    expect((await read(`int x;\n${comment}`)).program.clauses).toHaveLength(1);
+  });
 });
 
 describe("errors", () => {

@@ -140,7 +140,9 @@ class Writer {
       history && (() => `${equal()} ==> ${random.pick(["", "!"])}\\${random.pick(["once", "prev"])}(${equal()})`),
       history && (() => `${equal()} ==> \\since(${equal()}, ${this.test(term)})`),
       history && (() => `!\\then(${equal()}, ${equal()}, ${this.test(term)})`),
-      history && (() => `\\forall int v; \\once(x == v) ==> v <= ${random.pick(["x", "1", "x + y"])}`),
+      history &&
+        this.style !== "alone" &&
+        (() => `\\forall int v; \\once(x == v) ==> v <= ${random.pick(["x", "1", "x + y"])}`),
     );
   }
 

@@ -65,6 +65,14 @@ function glue(tokens: readonly Token[]): Token[] {
   return glued;
 }
 
+function isSplint({ text, source, end }: Token, first: Token): boolean {
+  return (
+    text === "/*@" &&
+    source.text[end - 3] === "@" &&
+    (!OPENERS.has(first.text) || /^(?:requires|ensures)$/.test(first.text))
+  );
+}
+
 /**
  * Doxygen and Splint put their word right after the `@`, and Splint ends with `@` too. So a comment that starts
  * that way is ours only if it is a whole clause, and one that starts with a space is ours on less evidence.
@@ -74,13 +82,12 @@ function isOurs(comment: Token, tokens: readonly Token[], tight: boolean): boole
   if (first?.kind !== "word") return false;
   const ended = tokens.at(-1)?.text === ";" || tokens.at(-1)?.text === "}";
   const isKeyword = POSITIONS.has(first.text) || POSITIONS.has(`${first.text} ${second?.text}`);
-  const splint =
-    tight &&
-    comment.text === "/*@" &&
-    comment.source.text[comment.end - 3] === "@" &&
-    !/\s/.test(comment.source.text.charAt(comment.end - 4));
   if (tight)
-    return ended && !splint && (isKeyword || (first.text.length > 5 && nearest(first.text, OPENERS) !== undefined));
+    return (
+      ended &&
+      !isSplint(comment, first) &&
+      (isKeyword || (first.text.length > 5 && nearest(first.text, OPENERS) !== undefined))
+    );
   if (isKeyword) return true;
   const laterClause = tokens.some((token, index) => tokens[index - 1]?.text === ";" && OPENERS.has(token.text));
   return (
@@ -108,6 +115,12 @@ export function recognise(comment: Token, table: MacroTable, problems: Problems)
     problems.warn({
       span: spanOf(first),
       message: `${first.text} does not start a clause that Heddle knows, so this comment is ignored.`,
+    });
+  // Doxygen has an `@invariant` of its own, which is followed by prose.
+  if (tight && POSITIONS.has(first.text) && first.text !== "invariant" && !isSplint(comment, first))
+    problems.warn({
+      span: spanOf(first),
+      message: "This comment is ignored. To make it an annotation, end it with ;.",
     });
   return undefined;
 }

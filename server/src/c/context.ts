@@ -51,6 +51,11 @@ export class Scope {
   }
 }
 
+export function comparePlaces(first: Span, second: Span): number {
+  if (first.file !== second.file) return first.file < second.file ? -1 : 1;
+  return first.line - second.line || first.column - second.column;
+}
+
 /** The definitions and uses of names in the user's own text. */
 export class SymbolTable {
   private readonly uses = new Map<object, Span[]>();
@@ -67,19 +72,23 @@ export class SymbolTable {
     return this.definitions.has(key);
   }
 
-  use(key: object, name: Token, span: Span = spanOf(name)): void {
+  use(key: object, name: Token, span?: Span): void {
     if (name.source.system || name.fromMacro) return;
     const uses = this.uses.get(key);
-    if (uses) uses.push(span);
-    else this.uses.set(key, [span]);
+    if (uses) uses.push(span ?? spanOf(name));
+    else this.uses.set(key, [span ?? spanOf(name)]);
   }
 
   outline(): SymbolOutline[] {
-    const place = (span: Span): string => `${span.line}:${span.column}:${span.file}`;
     return [...this.definitions].map(([key, symbol]) => {
-      const uses = new Map(this.uses.get(key)?.map((span) => [place(span), span]));
-      uses.delete(place(symbol.definition));
-      return { ...symbol, references: [...uses.values()] };
+      // A macro can repeat its argument, and several units can include one header.
+      const uses = (this.uses.get(key) ?? []).toSorted(comparePlaces);
+      const references = uses.filter(
+        (span, index) =>
+          comparePlaces(span, symbol.definition) !== 0 &&
+          comparePlaces(span, uses[index - 1] ?? symbol.definition) !== 0,
+      );
+      return { ...symbol, references };
     });
   }
 }

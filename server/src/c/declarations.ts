@@ -2,7 +2,7 @@
 import type { Span } from "../model/source";
 import { requestedAlignment } from "./attributes";
 import { compatible, qualify } from "./compatibility";
-import { type Body, type Context, type Declared, Scope } from "./context";
+import { type Body, comparePlaces, type Context, type Declared, Scope } from "./context";
 import { coerce } from "./conversions";
 import { type CType, describeType, type FunctionType, isVariablySized, sizeOf } from "./ctypes";
 import type { Cursor } from "./cursor";
@@ -82,6 +82,7 @@ function readVariable(
   const inferred = words.has("__auto_type") ? readValue(context, source ?? cursor.unexpected("=")) : undefined;
   const type: CType = inferred ? qualify(inferred.type, declarator.type) : declarator.type;
   if (type.kind === "void" && !words.has("extern")) fail(span, `${name.text} cannot have the type void.`);
+  if (declarator.attributes.has("alias")) fail(span, "Heddle cannot read a variable that is an alias of another.");
   const variable = declareVariable(context, name, type, words, cleanupOf(context, declarator));
   recordVariable(context, variable, name, !words.has("extern"));
   result.declared.push({ entity: variable, parameterNames: [] });
@@ -100,14 +101,10 @@ function readVariable(
   if (automatic)
     result.statements.push({ kind: "declare", span: cursor.spanFrom(start), variable, initialiser: read?.initialiser });
   else if (read) {
-    if (variable.initialiser && !(variable.ghost && samePlace(variable.span, span)))
+    if (variable.initialiser && !(variable.ghost && comparePlaces(variable.span, span) === 0))
       fail(span, `${name.text} already has an initial value, at ${placeOf(variable.span, span)}.`);
     Object.assign(variable, { initialiser: read.initialiser, defined: true, span });
   }
-}
-
-function samePlace(first: Span, second: Span): boolean {
-  return first.file === second.file && first.line === second.line && first.column === second.column;
 }
 
 function placeOf(place: Span, from: Span): string {

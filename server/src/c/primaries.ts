@@ -56,7 +56,7 @@ function named(context: Context, name: Token): Operand {
       return stringPlace(context, [respell(name, "string", `"${context.body?.function.name ?? ""}"`)], span);
     case "object": {
       const { entity } = binding;
-      symbols.use(entity, name);
+      symbols.use(entity, name, span);
       const vague =
         binding.type.kind === "function"
           ? !binding.type.prototype

@@ -6,6 +6,13 @@ import { readDeclaration, recover } from "./declarations";
 import { DeferredDeclarations } from "./deferred";
 import type { Preprocessed } from "./preprocess";
 
+/** Contexts are copied all the time, which is many times quicker when they all have the same fields. */
+const UNSET = Object.fromEntries(
+  ["body", "inLoop", "switch", "logic", "unevaluated", "clause", "subject", "underHistory", "ranges", "mentions"].map(
+    (field) => [field, undefined],
+  ),
+);
+
 function readExternal(context: Context, cursor: Cursor): readonly Declared[] {
   const start = cursor.index;
   const declared = context.unit.linker.problems.attempt(() => {
@@ -32,7 +39,7 @@ export function openUnit(linker: Linker, annotator: Annotator, path: string, tex
   const declarations = Cursor.over(text.system, linker.problems);
   linker.problems.attempt(() => deferred.index(declarations));
   const scope = new Scope("system", undefined, undefined, (name) => deferred.force(name));
-  const system: Context = { unit, target: linker.target, scope, prelude: [], depth: 0 };
+  const system: Context = { unit, target: linker.target, scope, prelude: [], depth: 0, ...UNSET };
   return { ...system, scope: new Scope("file", scope) };
 }
 
