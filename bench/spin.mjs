@@ -25,14 +25,38 @@ function twin(name, defines, depth, table) {
   };
 }
 
+/** The Remote Agent with all its fixes or none, and one of its properties. */
+function agent(property, fixed) {
+  const temporal = property.startsWith("abort");
+  return {
+    label: `remote-agent ${property}${fixed ? " fixed" : ""}`,
+    c: path("../examples/remote-agent.c"),
+    promela: path("models/remote-agent.pml"),
+    defines: [`FIXED=${Number(fixed)}`, `${property.toUpperCase()}=1`],
+    kinds: temporal ? "ltl" : "assertion",
+    property,
+    compile: temporal ? ["-DNFAIR=3"] : ["-DSAFETY"],
+    run: ["-w18", ...(temporal ? ["-a", "-f"] : ["-E"])],
+  };
+}
+
 const MODELS = [
   twin("filter", ["N=4"], 400_000, 22),
-  twin("bakery", ["N=3"], 10_000, 20),
-  twin("philosophers", ["N=10"], 1_000_000, 22),
-  twin("buffer", ["N=3"], 300_000, 22),
-  twin("readers", ["N=3"], 300_000, 22),
+  twin("bakery", ["N=3"], 10_000, 18),
+  twin("philosophers", ["N=10"], 900_000, 21),
+  twin("buffer", ["N=3"], 300_000, 21),
+  twin("readers", ["N=2"], 10_000, 18),
+  agent("release", false),
+  agent("release", true),
+  agent("abort", false),
+  agent("abort", true),
 ];
-const LARGE_MODELS = [];
+const LARGE_MODELS = [
+  twin("bakery", ["N=4"], 300_000, 24),
+  twin("philosophers", ["N=12"], 13_500_000, 24),
+  twin("buffer", ["N=3", "SLOTS=6"], 6_000_000, 24),
+  twin("readers", ["N=3"], 100_000, 23),
+];
 
 async function must(words, options) {
   const result = await timed(words, { limit: LIMIT_SECONDS, ...options });
@@ -90,7 +114,7 @@ function cells(ours, theirs, figure, digits) {
 }
 
 function row([label, verdict, ...figures]) {
-  console.log(`  ${label.padEnd(30)} ${verdict.padEnd(9)}${figures.map((figure) => figure.padStart(9)).join("")}`);
+  console.log(`  ${label.padEnd(28)} ${verdict.padEnd(9)}${figures.map((figure) => figure.padStart(9)).join("")}`);
 }
 
 /** Runs both tools in turn on each model, and prints medians and ratios. Gives whether all verdicts agree. */

@@ -6,6 +6,7 @@ import { Unsupported } from "../model/unsupported";
 import { at } from "../model/walk";
 import { Accessor, Invalid } from "./access";
 import { type Evaluator, type Scope } from "./evaluate";
+import { threadName } from "./thread-name";
 import { type Frame, type Move, noEvidence, siteOf, type Thread } from "./state";
 import { convert, functionIdAt, integer, isTrue, type Value, zero } from "./values";
 import type { World } from "./world";
@@ -361,10 +362,7 @@ export class Execution {
     const wished = oracle.spawn?.(node);
     const id = wished === undefined || threads.has(wished) ? Math.max(...threads.keys()) + 1 : wished;
     const frame = this.newFrame(node.function, node.operands);
-    const given = frame.locals
-      .slice(0, frame.function.parameters)
-      .map((value) => this.world.program.functions[functionIdAt(integer(value))]);
-    const name = [frame.function, ...given].find((body) => body && !body.library)?.name ?? "thread";
+    const name = threadName(this.world.program, frame);
     this.world.start({ id, me: 0, name }, frame);
     this.frame.locals[node.target] = BigInt(id);
     this.move.choices.push({ site: siteOf(this.thread.frames), value: BigInt(id), type: { kind: "integer" } });

@@ -268,7 +268,7 @@ class Narrator {
     const direct = (access: MemoryAccess, { entry = 0 }: Move): boolean =>
       first < entry && entry <= last && reads.some((read) => covers(access, read));
     const found = this.lastWrite(direct);
-    if (found || !thread) return found;
+    if (found || !thread || !evidence?.locals.size) return found;
     const sources = loadsInto(frame?.function.code ?? [], evidence?.locals.keys() ?? []);
     const counts = ({ writes, site }: MemoryAccess): boolean =>
       !writes && (sources.size === 0 || sources.has(site.instruction));
