@@ -77,7 +77,12 @@ function constantDomain(
       if ((node.kind === "check" || node.kind === "assume") && truthOf(node.condition)) return leftover(original, flat);
       const accesses = accessesOf(node).length > 0;
       if (accesses || startsMove(original, flat) !== "always" || startsMove(node, flat) === "always") return [node];
-      return [{ ...marks(node), kind: "yield", id: SYNTHETIC }, node];
+      // Witnesses name the step of a load, and the test of a check.
+      const [first, second] = node.kind === "assign" ? [node.id, SYNTHETIC] : [SYNTHETIC, node.id];
+      return [
+        { ...marks(node), kind: "yield", id: first },
+        { ...node, id: second },
+      ];
     },
   };
 }

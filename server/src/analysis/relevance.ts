@@ -166,8 +166,11 @@ class Closure {
     const progress = hasGoal(flat, ["deadlock", "partial-deadlock", "starvation", "termination", "ltl"]);
     for (const formula of claimFormulas(flat)) this.use(formula);
     if (flat.environment.length > 0) this.needEveryStep();
-    if (hasGoal(flat, ["data-race"]))
-      for (const { routine, index } of raceCandidates(flat, this.sites)) this.mark(routine, index, Need.access);
+    for (const { routine, index } of hasGoal(flat, ["data-race"]) ? raceCandidates(flat, this.sites) : []) {
+      this.mark(routine, index, Need.access);
+      // A preempted thread cannot catch up on dropped steps in the replay, so it has to stand at the access itself.
+      if (flat.threads.some(({ schedule }) => schedule.kind !== "free")) this.glue(routine, index);
+    }
     if (memory)
       for (const site of this.sites.flat(2)) if (!site.valid) this.mark(site.routine, site.index, Need.access);
     this.routines.forEach(({ code, control, loops, depths }, routine) => {

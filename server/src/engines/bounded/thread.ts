@@ -13,7 +13,7 @@ import type { Plan } from "./plan";
 import { fork, merge, narrowed, type State } from "./state";
 import { isConstant, type Term, type Terms } from "./terms";
 
-/** A loop whose end is known beforehand may run this many rounds for each that another may. */
+/** A loop whose end is known beforehand may run this many rounds for each that another may, if they are cheap. */
 const KNOWN_ROUNDS = 128;
 
 export function newActor(
@@ -92,7 +92,8 @@ export class Unroller {
     const latches = [...cycle.members].filter((index) => successors(at(code, index), index).includes(cycle.head));
     const loop = { cycle, round: 0, left: false };
     this.loops.push(loop);
-    for (let open = 0; ; loop.round++) {
+    for (let [open, costly] = [0, 0]; ; loop.round++) {
+      const cost = this.cost();
       const entry = this.waiting.get(cycle.head);
       const before = entry && { version: entry.version, locals: this.liveValues(entry, cycle.head) };
       loop.left = false;
@@ -101,9 +102,12 @@ export class Unroller {
       if (!state) break;
       if (isJobs) continue;
       if (loop.left || endless) open++;
+      if (this.cost() > cost && state.strand.level === 0) costly++;
       // Another round would be one that the thread could have made in place of this one.
       const idle = before?.version === state.version && this.liveValues(state, cycle.head) === before.locals;
-      if (!idle && open < rounds + (endless ? 0 : 1) && loop.round < rounds * KNOWN_ROUNDS) continue;
+      const withinBounds =
+        open < rounds + (endless ? 0 : 1) && costly <= 2 * rounds ** 2 && loop.round < rounds * KNOWN_ROUNDS;
+      if (!idle && withinBounds) continue;
       this.mover.node = at(code, cycle.head);
       this.mover.stop(
         state,
@@ -116,6 +120,12 @@ export class Unroller {
       break;
     }
     this.loops.pop();
+  }
+
+  /** What makes a formula hard: reads that the solver has to resolve, and threads. */
+  private cost(): number {
+    const { reads, actors } = this.encoding.events;
+    return reads.length + actors.length;
   }
 
   private liveValues({ locals }: State, index: number): string {
