@@ -124,7 +124,7 @@ describe("contracts", () =>
       struct range { int low, high; };
       /*@ requires \valid(r) && r->low <= r->high;
           ensures p: r->low <= r->high; */
-      void widen(struct range *r, int x) { if (x < r->low) r->low = x; if (x «>¦<» r->high) r->high = x; }`,
+      void widen(struct range *r, int x) { if (x < r->low) r->low = «x¦r->high + 1»; if (x > r->high) r->high = x; }`,
     ],
     [
       "a stack as a list",

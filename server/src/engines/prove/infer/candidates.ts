@@ -1,12 +1,13 @@
+import { at, contains } from "../../../model/walk";
 import type { Component } from "../encode/component";
 import { holds } from "../encode/evaluate";
 import { Store } from "../encode/state";
 import type { World } from "../encode/world";
-import { add, atMost, atMostZero, scale } from "../logic/arithmetic";
+import { add, atMost, atMostZero, scale, subtract, valueOf } from "../logic/arithmetic";
 import { conjuncts, forall, implies, not, or } from "../logic/boolean";
 import { select } from "../logic/containers";
 import { eachPart, FALSE, freeVariables, operand, type Term, variable } from "../logic/term";
-import type { Relation, System } from "../system";
+import type { Relation, Rule, System } from "../system";
 import { atomsOf, consequencesOf, isPlain, sidesOf, speaksOf } from "./predicates";
 
 const MOST_GUESSES = 260;
@@ -65,8 +66,34 @@ function prefixes(claims: readonly Term[], atoms: readonly Term[]): Term[] {
   });
 }
 
+/** Where a rule moves two variables by constants, some combination of them keeps the value that it started with. */
+function balances(rules: readonly Rule[], relation: Relation): Term[] {
+  const forms = new Set<Term>();
+  for (const { head } of rules) {
+    const moves = [...head.values].flatMap(([each, value]) => {
+      const step = each.sort === "Int" && !relation.positions.has(each) ? valueOf(subtract(value, each)) : undefined;
+      return step ? [{ each, step }] : [];
+    });
+    for (const [index, first] of moves.entries())
+      for (const second of moves.slice(index + 1))
+        forms.add(subtract(scale(first.each, second.step), scale(second.each, first.step)));
+  }
+  return [...forms].flatMap((form) => {
+    const starts = rules
+      .map(({ head }) => head.rewrite(form))
+      .filter((start) => [...freeVariables(form)].every((free) => !freeVariables(start).has(free)));
+    return starts.flatMap((start) => [atMost(form, start), atMost(start, form)]);
+  });
+}
+
 /** Guesses at what holds at a thread's locations, the likeliest first. */
-export function candidatesFor(world: World, system: System, relation: Relation, component: Component): Term[] {
+export function candidatesFor(
+  world: World,
+  system: System,
+  relation: Relation,
+  component: Component,
+  thorough: boolean,
+): Term[] {
   const own = speaksOf(relation);
   const rules = system.rules.filter(({ head }) => head.relation === relation);
   const claims = system.obligations
@@ -81,6 +108,19 @@ export function candidatesFor(world: World, system: System, relation: Relation, 
     // A counter that is tested against a bound often ends exactly at it.
     return [atom, not(atom), atMostZero(add(operand(atom, 0), -1n)), atMostZero(scale(operand(atom, 0), -1n))];
   });
-  const inferred = [...consequences, ...extremes(terms, relation), ...prefixes(outline, atoms), ...guesses].filter(own);
+  // Quantified guesses multiply each other's instances. Where the user has written some, they are tried alone first.
+  const quantified = component.routine.code.some(
+    (node) =>
+      node.kind === "check" &&
+      at(world.program.properties, node.property).kind === "loop-invariant" &&
+      contains(node.condition, ({ kind }) => kind === "forall" || kind === "exists"),
+  );
+  const modest = quantified && !thorough;
+  const inferred = [
+    ...consequences,
+    ...balances(rules, relation),
+    ...(modest ? [] : [...extremes(terms, relation), ...prefixes(outline, atoms)]),
+    ...guesses,
+  ].filter(own);
   return [...new Set([FALSE, ...outline, ...[...new Set(inferred)].slice(0, MOST_GUESSES)])];
 }

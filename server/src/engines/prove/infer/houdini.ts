@@ -55,7 +55,7 @@ export function houdini(world: World, system: System, relations: readonly Relati
   for (const relation of relations) {
     const { component, positions, facts } = relation;
     if (!component || component.declaration?.environment) continue;
-    const guesses = candidatesFor(world, system, relation, component);
+    const guesses = candidatesFor(world, system, relation, component, session.thorough);
     const located = (positions.get(component.position) ?? []).map((location): [number, Term[]] => {
       const live = component.live(location);
       return [

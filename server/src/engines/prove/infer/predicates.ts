@@ -1,10 +1,10 @@
 // The vocabulary of invariants: atoms over a relation's variables, taken from the program and its claims.
 import { atMostZero, scale } from "../logic/arithmetic";
-import { conjuncts, not } from "../logic/boolean";
+import { conjuncts, iff, not } from "../logic/boolean";
 import { same } from "../logic/containers";
 import { offsetOf, tagOf } from "../logic/pointers";
 import { substitution } from "../logic/substitute";
-import { eachPart, freeVariables, operand, sizeOf, type Term } from "../logic/term";
+import { eachPart, freeVariables, isArray, operand, sizeOf, type Term } from "../logic/term";
 import type { Relation, Rule } from "../system";
 
 const LARGEST_ATOM = 24;
@@ -55,7 +55,8 @@ export function consequencesOf({ guard, head }: Rule): Term[] {
       if (part(value).operator !== "number") named.set(part(value), part(each));
   const rename = substitution(named);
   const assignments = changes.flatMap(([each, value]) => {
-    if (each.sort !== "Int" && each.sort !== "Pointer") return [];
+    if (isArray(each)) return [same(each, named.get(value) ?? each)];
+    if (each.sort === "Bool") return [iff(each, named.get(value) ?? value)];
     const parts = substitution(new Map([...named].filter(([term]) => term !== value)))(value);
     return [...conjuncts(same(each, parts)), ...conjuncts(same(each, named.get(value) ?? each))];
   });

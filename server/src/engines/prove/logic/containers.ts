@@ -2,7 +2,9 @@
 import { add, atMost, between, equal, isZero, less, number, subtract } from "./arithmetic";
 import { and, forall, implies, ite } from "./boolean";
 import { bare, samePointer } from "./pointers";
-import { make, operand, type Term, TRUE, variable } from "./term";
+import { isArray, make, operand, type Term, TRUE, variable } from "./term";
+
+const POSITION = variable("Int");
 
 export function zeros({ sort, family }: Term): Term {
   return make("zeros", sort, [], { family, value: BigInt(family ?? 0) });
@@ -104,13 +106,12 @@ export function nth(list: Term, index: Term): Term {
   return ite(between(number(0), index, length(list)), item(list, index), number(0));
 }
 
-/** Equality of integers, pointers or lists. */
+/** Equality of any two values but formulas. */
 export function same(left: Term, right: Term): Term {
   if (left.sort === "Pointer") return samePointer(left, right);
+  if (isArray(left)) return forall(POSITION, same(select(left, POSITION), select(right, POSITION)));
   return left.sort === "List" ? sameList(left, right) : equal(left, right);
 }
-
-const POSITION = variable("Int");
 
 function sameList(left: Term, right: Term): Term {
   if (left === right) return TRUE;

@@ -84,11 +84,13 @@ export class Instantiator {
           for (const [index, age] of [...(this.indices.get(family) ?? [])]) {
             const distance = subtract(index, rest);
             const value = factor < 0n ? div(scale(distance, -1n), number(-factor)) : div(distance, number(factor));
-            if (used.has(value) || this.instances >= MOST_INSTANCES) continue;
+            // A match that leaves the trigger's own terms in the value is a long shot, and leads no further.
+            const close = [...linear(rest).parts.keys()].every((part) => !linear(distance).parts.has(part));
+            if ((!close && age > 0) || used.has(value) || this.instances >= MOST_INSTANCES) continue;
             used.add(value);
             this.instances++;
             const instance = replace(operand(quantifier, 1), operand(quantifier, 0), value);
-            this.state(implies(quantifier, instance), Math.max(age + 1, generation));
+            this.state(implies(quantifier, instance), close ? Math.max(age + 1, generation) : GENERATIONS);
           }
     }
     const { facts } = this;

@@ -7,7 +7,9 @@ export class OutOfTime extends Error {}
 
 /** Enough for any query that the inference should wait for. */
 const MOST_CONFLICTS = 20_000;
-const NONLINEAR_MILLISECONDS = 1500;
+/** A query that is large or not linear may run long without a conflict, so it gets a limit in time too. */
+const HARD_MILLISECONDS = 4000;
+const LARGE = 1200;
 
 /** One set of formulas in the solver, with questions about it. */
 export class Query {
@@ -91,7 +93,8 @@ export class Query {
   check(assuming: readonly string[] = []): Answer {
     this.session.tick();
     this.instances();
-    const milliseconds = this.nonlinear ? Math.min(NONLINEAR_MILLISECONDS, this.session.remaining()) : undefined;
+    const milliseconds =
+      this.nonlinear || this.declared.size > LARGE ? Math.min(HARD_MILLISECONDS, this.session.remaining()) : undefined;
     return this.session.solver.check({ assuming, milliseconds });
   }
 
