@@ -1,6 +1,7 @@
 /** "Infer guarantee": an action for each kind of step that the function makes, as strong as the checker can prove. */
 import type { MemoryObject } from "../../model/program";
 import { describe, partsOf, valuesOf, type Vocabulary, wholeOf, type Written } from "./guesses";
+import { keepStrongest } from "./sift";
 import { clauseInsertion, freshName, type Inference, type Insertion, type Trial, tryOut } from "./trial";
 import { writtenTogether } from "./writes";
 
@@ -45,47 +46,27 @@ function vocabularyOf(trial: Trial, objects: readonly MemoryObject[]): Vocabular
   };
 }
 
-/** Which of the formulas hold of every step of the function. */
-async function proved(trial: Trial, formulas: readonly string[]): Promise<Set<string>> {
-  if (formulas.length === 0) return new Set();
-  const stem = freshName(trial, "guess");
-  const clauses = formulas.map((formula, index) => `guarantee ${stem}_${index}: ${formula};`);
-  // Two rounds of guesses share one budget.
-  const seconds = trial.options.timeoutSeconds / 2;
-  const results = await tryOut(trial, "guarantee", [clauseInsertion(trial, clauses)], seconds);
-  return new Set(
-    formulas.filter((_, index) => typeof results !== "string" && results.get(`${stem}_${index}`)?.verdict === "proved"),
-  );
-}
-
-/** First narrows the parts of arrays that change, then finds facts about the values there. */
+/** First narrows the parts of arrays that change, then finds a fact about each value there. */
 async function strengthen(trial: Trial, actions: readonly Action[], vocabulary: Vocabulary): Promise<void> {
   const writes = actions.flatMap((action) => action.writes.map((write) => ({ action, write, whole: onlyOf(action) })));
-  const parts = writes.map(({ action, write, whole }) => ({
-    write,
-    guesses: partsOf(write.variable, vocabulary).map((part) => ({
-      part,
-      claim: `${whole} ==> ${onlyOf(action, write.variable, part)}`,
-    })),
-  }));
-  const narrowings = await proved(
+  await keepStrongest(
     trial,
-    parts.flatMap(({ guesses }) => guesses.map(({ claim }) => claim)),
+    writes.map(({ action, write, whole }) =>
+      partsOf(write.variable, vocabulary).map((part) => ({
+        claim: `${whole} ==> ${onlyOf(action, write.variable, part)}`,
+        keep: () => (write.place = part),
+      })),
+    ),
   );
-  for (const { write, guesses } of parts)
-    write.place = guesses.find(({ claim }) => narrowings.has(claim))?.part ?? write.place;
-
-  const values = writes.map(({ write, whole }) => ({
-    write,
-    whole,
-    guesses: valuesOf(write.variable, write.place, vocabulary),
-  }));
-  const facts = await proved(
+  await keepStrongest(
     trial,
-    values.flatMap(({ whole, guesses }) => guesses.map((fact) => `${whole} ==> ${fact}`)),
+    writes.map(({ write, whole }) =>
+      valuesOf(write.variable, write.place, vocabulary).map((fact) => ({
+        claim: `${whole} ==> ${fact}`,
+        keep: () => (write.fact = fact),
+      })),
+    ),
   );
-  for (const { write, whole, guesses } of values)
-    write.fact = guesses.find((fact) => facts.has(`${whole} ==> ${fact}`));
 }
 
 /** The actions go before the first function that can name all their variables, so that other threads' relies can use them. */

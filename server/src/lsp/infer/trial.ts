@@ -53,7 +53,6 @@ export async function tryOut(
   trial: Trial,
   kind: "rely" | "guarantee",
   edits: readonly Insertion[],
-  timeoutSeconds = trial.options.timeoutSeconds,
 ): Promise<ReadonlyMap<string | undefined, Result> | string> {
   const { snapshot, outline, options, check } = trial;
   const source = snapshot.text(outline.span.file);
@@ -67,7 +66,7 @@ export async function tryOut(
   const { errors, results } = await check({
     ...snapshot.input,
     unsaved: new Map([...(snapshot.input.unsaved ?? []), [fileKey(outline.span.file), text]]),
-    verify: { ...options, timeoutSeconds, kinds: [kind], function: outline.name },
+    verify: { ...options, kinds: [kind], function: outline.name },
   });
   return errors[0]?.message ?? new Map(results.map((result) => [result.name, result]));
 }
