@@ -5,7 +5,7 @@ import type { VerifyHooks } from "../verify/options";
 import type { Job } from "./job";
 import type { Answer, Order, Products, Reply } from "./messages";
 
-/** How long a process may take to answer once it is told to stop, or its time is up, before it is killed. */
+/** How long a process may take to answer once it is told to stop, before it is killed. */
 const PATIENCE_MILLISECONDS = 700;
 
 type Ending<Product> = { readonly product: Product } | { readonly failure: string; readonly crashed?: boolean };
@@ -15,6 +15,9 @@ export class Checker {
   private child: ChildProcess | undefined;
   private queue: Promise<unknown> = Promise.resolve();
   private disposed = false;
+
+  /** A job that outlasts its budget by `overtimeMilliseconds` is killed, and gives only the results that were final. */
+  constructor(private readonly overtimeMilliseconds = PATIENCE_MILLISECONDS) {}
 
   /** Starts the process now, so that the first job need not wait for it. */
   start(): ChildProcess {
@@ -95,10 +98,10 @@ export class Checker {
       };
       const send = (order: Order): void => void child.send(order, (error) => error && child.kill("SIGKILL"));
       const giveUpAfter = (milliseconds: number, failure: string): void =>
-        void timers.push(setTimeout(() => finish({ failure }), milliseconds + PATIENCE_MILLISECONDS));
+        void timers.push(setTimeout(() => finish({ failure }), milliseconds));
       const stop = (): void => {
         send({ kind: "stop" });
-        giveUpAfter(0, stopped);
+        giveUpAfter(PATIENCE_MILLISECONDS, stopped);
       };
       const receive = (reply: Reply): void =>
         reply.kind === "done" ? finish({ product: reply.product as Products[Kind] }) : onProgress?.(reply.progress);
@@ -109,7 +112,10 @@ export class Checker {
         });
       child.on("message", receive).on("exit", crash).on("error", crash);
       signal?.addEventListener("abort", stop);
-      giveUpAfter(job.verify.timeoutSeconds * 1000, "The time ran out before there was an answer. Allow more time.");
+      giveUpAfter(
+        job.verify.timeoutSeconds * 1000 + this.overtimeMilliseconds,
+        "The time ran out before there was an answer. Allow more time.",
+      );
       send({ kind, job });
     });
   }

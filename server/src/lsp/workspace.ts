@@ -17,6 +17,9 @@ export interface View {
   readonly documents: Documents;
 }
 
+/** On a busy machine a late answer is better than none. */
+const OVERTIME_MILLISECONDS = 10_000;
+
 /** A header is checked as part of the programs that include it. */
 function isSource(path: string): boolean {
   return !/\.(h|hh|hpp|hxx|inc|def|cc|cpp|cxx)$/i.test(path);
@@ -26,7 +29,7 @@ function isSource(path: string): boolean {
 export class Workspace implements Services {
   readonly documents = new Documents();
   readonly files = this.documents;
-  readonly checker = new Checker();
+  readonly checker = new Checker(OVERTIME_MILLISECONDS);
   readonly scheduler = new Scheduler();
   folders: readonly string[] = [];
   trusted = true;
