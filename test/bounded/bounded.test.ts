@@ -10,14 +10,17 @@ const HEADERS = `#include <assert.h>
 int any(void);
 `;
 
+/** With no reductions, nothing is proved statically first. */
+const ENCODING = { reductions: false };
+
 /** The worst verdict among the goals with this name or kind. */
-async function verdictOf(text, key, options) {
+async function verdictOf(text, key) {
   const { programs, label, sources } = await load(text);
   const found = [];
   for (const program of programs) {
     const goals = program.goals.filter((goal) => label(goal) === key);
     if (goals.length > 0)
-      found.push(...(await runEngine("bounded", { ...program, goals }, sources, options)).verdicts.values());
+      found.push(...(await runEngine("bounded", { ...program, goals }, sources, ENCODING)).verdicts.values());
   }
   return found.find((verdict) => verdict !== "proved" && verdict !== "bounded") ?? found.sort()[0];
 }
@@ -139,7 +142,7 @@ test("a loop that may go on is never proved", async () => {
 
 test("what is not encoded is unknown, with its reason", async () => {
   const { only, sources } = await load(`${HEADERS}int main(void) { double d = any(); assert(d * 0.5 != 1e30); }`);
-  const { findings } = await runEngine("bounded", only("assertion"), sources);
+  const { findings } = await runEngine("bounded", only("assertion"), sources, ENCODING);
   expect([...findings.values()]).toMatchObject([{ outcome: "unknown", reason: expect.stringMatching(/floating/) }]);
 });
 
@@ -150,7 +153,8 @@ test("with snapshots the observation sets stay flat as the time bound grows", as
       void fast(void) { x = x % 3 + 1; x = x % 2; }
       //@ task priority 1 period 8 wcet 2;
       void slow(void) { int seen = x; x = seen % 2;\n//@ assert small: seen < 4;\n}`);
-    return (await runEngine("bounded", only("small"), sources, { snapshots, slicing: false })).counts.observations;
+    return (await runEngine("bounded", only("small"), sources, { snapshots, slicing: false, ...ENCODING })).counts
+      .observations;
   };
   expect(await observed("modified", 64)).toBeLessThan(1.3 * (await observed("modified", 16)));
   expect(await observed("none", 64)).toBeGreaterThan(2 * (await observed("none", 16)));

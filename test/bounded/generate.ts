@@ -92,7 +92,13 @@ export function randomProgram(seed) {
     ];
     return oneOf(...leaves, ...(depth < 2 ? nested : []));
   };
-  const body = () => `int r = 0, mine = 0, *own = &mine;\n${times(1 + below(3), () => statement(0)).join("\n")}`;
+  const guarded = below(4) === 0;
+  const section = () => {
+    const slip = pick("", "", "", "", "", "pthread_mutex_unlock(&a);", "pthread_mutex_init(&a, 0);");
+    return `${slip} pthread_mutex_lock(&${pick("a", "a", "a", "b")}); ${statement(1)} pthread_mutex_unlock(&a);`;
+  };
+  const body = () =>
+    `int r = 0, mine = 0, *own = &mine;\n${times(1 + below(3), () => (guarded ? section() : statement(0))).join("\n")}`;
   const clauses = () => (below(4) ? "" : `${pick("guarantee", "rely")} s${names++}: ${step()};`);
   const threads = times(2, (index) =>
     declared

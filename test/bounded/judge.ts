@@ -16,7 +16,7 @@ export async function judgeProgram(seed, tally) {
   const runs = [[program, false], ...program.goals.map((goal) => [{ ...program, goals: [goal] }, true])];
   const disagreements = [];
   for (const [part, slicing] of runs) {
-    const { verdicts } = await runEngine("bounded", part, loaded.sources, { slicing });
+    const { verdicts } = await runEngine("bounded", part, loaded.sources, { slicing, reductions: slicing });
     for (const goal of part.goals) {
       const verdict = verdicts.get(goal) ?? "unknown";
       tally[verdict] = (tally[verdict] ?? 0) + 1;

@@ -47,7 +47,7 @@ export function sharedAccesses(program: Program): SharedAccess[] {
   const found = new Map<string, SharedAccess>();
   flat.routines.forEach((routine, id) => {
     const thread = flat.threads.find((declared) => declared.function === id)?.name ?? routine.name;
-    const [held, depths] = [heldLocks(flat, flow, id), atomicDepths(routine.code)];
+    const [held, depths] = [heldLocks(flat, flow, id, true), atomicDepths(routine.code)];
     routine.code.forEach((node, index) => {
       const origin = originOf(node);
       const span = origin?.node.focus ?? origin?.node.span;

@@ -16,7 +16,12 @@ function same(left: HeldLock, right: HeldLock): boolean {
 }
 
 /** For each instruction of a routine, the locks that its thread has taken, and not given back, on every way there. */
-export function heldLocks(flat: FlatProgram, flow: PointerFlow, routine: number): (readonly HeldLock[])[] {
+export function heldLocks(
+  flat: FlatProgram,
+  flow: PointerFlow,
+  routine: number,
+  withMasks = false,
+): (readonly HeldLock[])[] {
   const { code } = at(flat.routines, routine);
   const held: (readonly HeldLock[] | undefined)[] = code.map((_, index) => (index === 0 ? [] : undefined));
   const pending = [0];
@@ -29,7 +34,13 @@ export function heldLocks(flat: FlatProgram, flow: PointerFlow, routine: number)
       after = after.filter(
         (lock) => !places.some((place) => place.object === lock.object && overlap(place, 1, { ...lock, stride: 0 }, 1)),
       );
-      if (node.event !== "release" && places.length === 1 && only?.stride === 0)
+      // Masking interrupts keeps out no other thread that runs on its own.
+      if (
+        node.event !== "release" &&
+        (withMasks || node.ceiling !== Infinity) &&
+        places.length === 1 &&
+        only?.stride === 0
+      )
         after = [...after, { object: only.object, offset: only.offset, shared: node.event === "share" }];
     }
     for (const next of successors(node, index)) {

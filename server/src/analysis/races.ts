@@ -1,8 +1,10 @@
 import type { FlatProgram } from "../model/program";
 import { at } from "../model/walk";
+import { Company } from "./company";
+import { exclusiveLocks } from "./exclusion";
 import { type Footprint, footprintKey, intersect } from "./footprints";
-import { flowGraph, reach } from "./graph";
-import { loopsOf } from "./loops";
+import type { HeldLock } from "./locksets";
+import type { PointerFlow } from "./pointer-flow";
 import type { Site, Sites } from "./sites";
 import { atomicDepths } from "./steps";
 
@@ -12,40 +14,8 @@ interface Group {
   readonly routine: number;
   readonly writes: boolean;
   readonly atomic: boolean;
+  readonly locks: readonly HeldLock[];
   readonly sites: Site[];
-}
-
-/** For each routine, whether two threads may run it. */
-export function runsMany(flat: FlatProgram): boolean[] {
-  const starts = flat.routines.map((_, id): number => (id === flat.setup ? 1 : 0));
-  const add = (id: number, count: number): number => (starts[id] = at(starts, id) + count);
-  for (const { function: id, count } of flat.threads) add(id, count === "any" ? 2 : count);
-  const children = flat.routines.map(({ code }) => {
-    const loops = code.some((node) => node.kind === "spawn") ? loopsOf(code) : [];
-    return code.flatMap((node, index) => {
-      if (node.kind !== "spawn") return [];
-      add(node.function, loops.some(({ body }) => body.has(index)) ? 2 : 1);
-      return [node.function];
-    });
-  });
-  const many = reach(
-    children,
-    [...starts.keys()].filter((id) => at(starts, id) > 1),
-  );
-  return starts.map((_, id) => many.has(id));
-}
-
-/** The instructions of a routine that may run while another thread exists. */
-function inCompany(flat: FlatProgram, id: number, many: boolean): (index: number) => boolean {
-  const spawns = (routine: number): number[] =>
-    at(flat.routines, routine).code.flatMap((node, index) => (node.kind === "spawn" ? [index] : []));
-  const declared = flat.threads.filter((thread) => !thread.environment);
-  if (many) return () => true;
-  if (id === flat.setup || flat.threads.some((thread) => thread.environment && thread.function === id))
-    return () => false;
-  if (declared.length > 1 || declared[0]?.function !== id || spawns(flat.setup).length > 0) return () => true;
-  const afterSpawn = reach(flowGraph(at(flat.routines, id).code), spawns(id));
-  return (index) => afterSpawn.has(index);
 }
 
 function mayRaceOn(flat: FlatProgram, { object, low, high, size }: Footprint): boolean {
@@ -54,20 +24,27 @@ function mayRaceOn(flat: FlatProgram, { object, low, high, size }: Footprint): b
   return shared === true && !hidden && !ghost && !racy.some(([from, to]) => from <= Math.max(low, 0) && end <= to);
 }
 
+function keepApart(left: HeldLock, right: HeldLock): boolean {
+  return left.object === right.object && left.offset === right.offset && !(left.shared && right.shared);
+}
+
 /** The accesses that may be part of a data race. */
-export function raceCandidates(flat: FlatProgram, sites: Sites): Set<Site> {
-  const many = runsMany(flat);
+export function raceCandidates(flat: FlatProgram, flow: PointerFlow, sites: Sites): Set<Site> {
+  const company = new Company(flat);
+  const held = exclusiveLocks(flat, flow, sites, company);
   const groups = flat.objects.map(() => new Map<string, Group>());
   flat.routines.forEach(({ code }, routine) => {
     const depths = atomicDepths(code);
-    const accompanied = inCompany(flat, routine, at(many, routine));
+    const users = flat.threads.filter((thread) => thread.function === routine);
+    if (users.length > 0 && users.every(({ environment }) => environment)) return;
     for (const site of at(sites, routine).flat()) {
-      if (at(code, site.index).ghost || !accompanied(site.index)) continue;
+      if (at(code, site.index).ghost || !company.isAccompanied(routine, site.index)) continue;
+      const locks = at(at(held, routine), site.index);
       const atomic = site.atomic || (depths?.[site.index] ?? 0) > 0;
       for (const footprint of site.footprints.filter((print) => mayRaceOn(flat, print))) {
-        const key = `${footprintKey(footprint)} ${routine} ${site.writes} ${atomic}`;
+        const key = `${footprintKey(footprint)} ${routine} ${site.writes} ${atomic} ${JSON.stringify(locks)}`;
         const known = at(groups, footprint.object);
-        const group = known.get(key) ?? { footprint, routine, writes: site.writes, atomic, sites: [] };
+        const group = known.get(key) ?? { footprint, routine, writes: site.writes, atomic, locks, sites: [] };
         known.set(key, group);
         group.sites.push(site);
       }
@@ -76,7 +53,8 @@ export function raceCandidates(flat: FlatProgram, sites: Sites): Set<Site> {
   const conflict = (left: Group, right: Group): boolean =>
     (left.writes || right.writes) &&
     !(left.atomic && right.atomic) &&
-    (left.routine !== right.routine || at(many, left.routine)) &&
+    (left.routine !== right.routine || company.runsMany(left.routine)) &&
+    !left.locks.some((lock) => right.locks.some((other) => keepApart(lock, other))) &&
     intersect(left.footprint, right.footprint);
   return new Set(
     groups.flatMap((known) => {

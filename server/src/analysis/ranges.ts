@@ -157,6 +157,11 @@ export function learn(condition: Expression, truth: boolean, ranges: Ranges): vo
   if (condition.kind === (truth ? "and" : "or")) {
     learn(condition.left, truth, ranges);
     learn(condition.right, truth, ranges);
+  } else if (condition.kind === "fits") {
+    const [room, step] = [typeRange(condition.left.type), rangeOf(condition.right, ranges)];
+    if (!truth || !room || !step || (condition.operator !== "+" && condition.operator !== "-")) return;
+    const allowed = exactRange(condition.operator === "+" ? "-" : "+", room, step, condition.left.type);
+    restrict(condition.left, "==", allowed, ranges);
   } else if (condition.kind === "compare") {
     const operator = truth ? condition.operator : OPPOSITE[condition.operator];
     restrict(condition.left, operator, rangeOf(condition.right, ranges), ranges);

@@ -3,6 +3,7 @@ import type { Instruction, StepClause } from "../model/instruction";
 import { type FlatProgram, isShared } from "../model/program";
 import { sizeOf } from "../model/types";
 import { at, expressionsOf, visit } from "../model/walk";
+import { Company } from "./company";
 import { type Control, controlOf } from "./control";
 import { hasGoal } from "./dataflow";
 import { type Footprint, footprintKey, footprints, intersect } from "./footprints";
@@ -10,7 +11,7 @@ import { type Code, flowGraph, type Graph, reach, reverse } from "./graph";
 import { localsIn, targetOf } from "./liveness";
 import { isCounted, type Loop, loopsOf } from "./loops";
 import { claimFormulas, PointerFlow } from "./pointer-flow";
-import { raceCandidates, runsMany } from "./races";
+import { raceCandidates } from "./races";
 import { type Site, type Sites, sitesOf } from "./sites";
 import { accessesOf, atomicDepths, observesOthers, startsMove } from "./steps";
 
@@ -90,7 +91,7 @@ class Closure {
   /** For each object, the writes that are not yet needed, and the instructions that start or end its life. */
   private readonly writers: { readonly site: Site; readonly footprint: Footprint }[][];
   private readonly allWriters: Closure["writers"];
-  private readonly many: readonly boolean[];
+  private readonly company: Company;
   private readonly lifetimes: [number, number][][];
   private readonly seen = new Set<string | StepClause>();
 
@@ -109,7 +110,7 @@ class Closure {
       }),
     );
     this.allWriters = [...this.writers];
-    this.many = runsMany(flat);
+    this.company = new Company(flat);
     this.markGoals();
     for (let next = this.pending.pop(); next; next = this.pending.pop()) this.follow(...next);
     this.keepFreeStops();
@@ -147,7 +148,7 @@ class Closure {
       at(this.allWriters, read.object).some(
         ({ site, footprint }) =>
           site.routine !== this.flat.setup &&
-          (site.routine !== routine || this.many[routine]) &&
+          (site.routine !== routine || this.company.runsMany(routine)) &&
           intersect(read, footprint),
       );
     const reads = [...body].flatMap((index) => at(at(this.sites, routine), index)).filter(({ writes }) => !writes);
@@ -166,7 +167,7 @@ class Closure {
     const progress = hasGoal(flat, ["deadlock", "partial-deadlock", "starvation", "termination", "ltl"]);
     for (const formula of claimFormulas(flat)) this.use(formula);
     if (flat.environment.length > 0) this.needEveryStep();
-    for (const { routine, index } of hasGoal(flat, ["data-race"]) ? raceCandidates(flat, this.sites) : []) {
+    for (const { routine, index } of hasGoal(flat, ["data-race"]) ? raceCandidates(flat, this.flow, this.sites) : []) {
       this.mark(routine, index, Need.access);
       // A preempted thread cannot catch up on dropped steps in the replay, so it has to stand at the access itself.
       if (flat.threads.some(({ schedule }) => schedule.kind !== "free")) this.glue(routine, index);

@@ -1,7 +1,7 @@
 import type { FlatProgram } from "../model/program";
 import { at } from "../model/walk";
 import { type Effect, effectsOf, type Footprint, footprints } from "./footprints";
-import { extentsOf } from "./intervals";
+import { extentsOf, type LoadRanges } from "./intervals";
 import type { PointerFlow } from "./pointer-flow";
 
 /** One read or write of a flat program, with the bytes that it may cover. */
@@ -16,9 +16,9 @@ export interface Site extends Effect {
 /** For each routine and each instruction, its reads and writes. */
 export type Sites = readonly (readonly (readonly Site[])[])[];
 
-export function sitesOf(flat: FlatProgram, flow: PointerFlow): Sites {
+export function sitesOf(flat: FlatProgram, flow: PointerFlow, loads?: readonly LoadRanges[]): Sites {
   return flat.routines.map((body, routine) => {
-    const extents = extentsOf(flat, body);
+    const extents = extentsOf(flat, body, loads?.[routine]);
     return body.code.map((node, index) =>
       effectsOf(node, body, flat.pointerSize).map(({ address, size, writes, atomic }) => {
         const extent = extents.get(index);

@@ -73,7 +73,5 @@ export const BIT_VECTORS: Theory = {
   declare,
   define,
   decode: (term, value) => (term.low < 0n ? BigInt.asIntN(bitsOf(term), value) : value),
-  tactic:
-    process.env["BVT"] ??
-    "(then simplify solve-eqs simplify bit-blast (using-params smt :relevancy 0 :arith.solver 2))",
+  tactic: "(then simplify solve-eqs simplify bit-blast (using-params smt :relevancy 0 :arith.solver 2))",
 };

@@ -1,5 +1,6 @@
 import { PointerFlow } from "../../analysis/pointer-flow";
 import { jobsBefore, timetable } from "../../analysis/schedule";
+import { provedStatically } from "../../analysis/static-proof";
 import type { EngineContext } from "../../model/finding";
 import type { FlatProgram } from "../../model/program";
 import type { Kind, PropertyId } from "../../model/property";
@@ -39,6 +40,8 @@ function depths(problem: Problem): Depth[] {
 /** Looks for violations in ever longer runs, and proves what it can where no run is longer. */
 export function bounded(flat: FlatProgram, context: EngineContext, solver: Solver): void {
   const open = new Set<PropertyId>(flat.goals.filter((goal) => !UNBOUNDED.includes(at(flat.properties, goal).kind)));
+  for (const property of context.settings.reductions ? provedStatically(flat) : [])
+    if (open.delete(property)) context.report({ property, outcome: "proved" });
   const table = timetable(flat);
   const waiting = table.tasks.find(({ waits }) => waits);
   if (waiting) {

@@ -81,5 +81,5 @@ export const INTEGERS: Theory = {
     `(declare-const ${name(term)} Int)(assert (<= ${numeral(term.low)} ${name(term)} ${numeral(term.high)}))`,
   define,
   decode: (_, value) => value,
-  tactic: process.env["INTT"] ?? "(then simplify solve-eqs simplify (using-params smt :arith.solver 2))",
+  tactic: "(then simplify solve-eqs simplify (using-params smt :arith.solver 2))",
 };

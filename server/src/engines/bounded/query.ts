@@ -2,8 +2,10 @@ import { at } from "../../model/walk";
 import type { Answer, Solver } from "../../solver/solver";
 import { BIT_VECTORS } from "./bit-vectors";
 import { INTEGERS, isLinear } from "./integers";
-import { name, script } from "./smtlib";
+import { name, script, type Theory } from "./smtlib";
 import { calculate, isConstant, partsOf, type Term, wrapInto } from "./terms";
+
+const INTEGER_SHARE = 0.5;
 
 /** The values of all terms in one solution. */
 export class Solution {
@@ -61,10 +63,17 @@ export function solve(
       (term) => seen.add(term),
     );
   const parts = [...seen];
-  const theory = parts.every(isLinear) && !process.env["BV"] ? INTEGERS : BIT_VECTORS;
-  solver.reset();
-  solver.send(script(theory, parts, formulas));
-  const answer = solver.check({ milliseconds, tactic: theory.tactic });
+  const deadline = Date.now() + milliseconds;
+  const attempt = (theory: Theory, share: number): Answer => {
+    solver.reset();
+    solver.send(script(theory, parts, formulas));
+    return solver.check({ milliseconds: share * (deadline - Date.now()), tactic: theory.tactic });
+  };
+  // Divisions and wrapping can defeat linear arithmetic, and bit-vectors then get their turn.
+  const rugged = parts.some(({ operator }) => ["/", "%", ">>", "&", "|", "^"].includes(operator));
+  let theory = parts.every(isLinear) ? INTEGERS : BIT_VECTORS;
+  let answer = attempt(theory, theory === INTEGERS && rugged ? INTEGER_SHARE : 1);
+  if (answer === "unknown" && theory === INTEGERS && Date.now() < deadline) answer = attempt((theory = BIT_VECTORS), 1);
   if (answer !== "sat") return answer;
   const variables = parts.filter(({ operator }) => operator === "variable");
   const values = solver.values(variables.map(name));

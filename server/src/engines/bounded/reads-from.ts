@@ -76,8 +76,7 @@ export function connectReads(encoding: Encoding): number {
     encoding.spend();
     const writes = observable(read, events.writes.get(read.cell) ?? []);
     // By clock, the moves of one thread must have different clocks, which those of a job need not.
-    const byPairs =
-      priorities || unorderedPairs(read, writes) <= Number(process.env["PAIRS"] ?? PAIRS_PER_WRITE) * writes.length;
+    const byPairs = priorities || unorderedPairs(read, writes) <= PAIRS_PER_WRITE * writes.length;
     terms.require(
       byPairs ? latestByPairs(terms, read, writes) : terms.implies(read.when, latestByClock(terms, read, writes)),
     );
