@@ -1,17 +1,19 @@
 // A proof is empty if no run gets to the claim. Each place in question gets a check that always fails:
 // if that check is proved, the place is never reached.
-import { FALSE } from "../model/build";
+import { and, FALSE, not, TRUE } from "../model/build";
+import type { Expression } from "../model/expression";
 import { type Instruction, SYNTHETIC } from "../model/instruction";
 import type { Program } from "../model/program";
 import type { Property, PropertyId } from "../model/property";
 import type { Problem, Span } from "../model/source";
-import { at, contains, expandCode } from "../model/walk";
+import { INT } from "../model/types";
+import { at, contains, expandCode, substitute } from "../model/walk";
 import { Ledger } from "./ledger";
 
 interface Probe {
   readonly property: PropertyId;
   readonly span: Span;
-  readonly role: "claim" | "before" | "after";
+  readonly role: "claim" | "before" | "after" | "rely";
 }
 
 export interface Probed {
@@ -20,8 +22,9 @@ export interface Probed {
 }
 
 /** The program with its probes, if one of its proofs could be empty. */
-export function probed(source: Ledger, functions: ReadonlySet<number>): Probed | undefined {
+export function probed(source: Ledger): Probed | undefined {
   const { program } = source;
+  const functions = functionsRun(program);
   const properties: Property[] = [...program.properties];
   const probes: Probe[] = [];
   const probe = (span: Span, role: Probe["role"]): Instruction => {
@@ -52,8 +55,36 @@ export function probed(source: Ledger, functions: ReadonlySet<number>): Probed |
   return { ledger: new Ledger(marked, goals, []), probes };
 }
 
+/** The formula about a step, for one that changes nothing. */
+function standingStill(formula: Expression): Expression {
+  return substitute(formula, (part) => {
+    if (part.kind === "old" || part.kind === "action") return standingStill(part.operand);
+    return part.kind === "only" ? TRUE : undefined;
+  });
+}
+
+/** A function's surroundings, free to do anything, with the invariant that no step satisfies its rely. */
+export function probedRely({ program }: Ledger): Probed | undefined {
+  const threads = program.threads.filter(({ environment }) => environment);
+  const span = threads[0]?.span;
+  if (!span) return undefined;
+  const rely = and(...program.environment);
+  const property = program.properties.length;
+  const formula = and(not({ kind: "action", type: INT, name: "rely", operand: rely }), not(standingStill(rely)));
+  const properties: Property[] = [...program.properties, { id: property, kind: "invariant", span, text: "" }];
+  const marked: Program = {
+    ...program,
+    properties,
+    threads,
+    environment: [],
+    invariants: [{ property, formula }],
+    goals: [property],
+  };
+  return { ledger: new Ledger(marked, [property], []), probes: [{ property, span, role: "rely" }] };
+}
+
 /** The functions that the program can run. */
-export function functionsRun(program: Program): Set<number> {
+function functionsRun(program: Program): Set<number> {
   const found = new Set([program.setup, ...program.threads.map((thread) => thread.function)]);
   for (const id of found)
     for (const node of at(program.functions, id).code) {
@@ -84,6 +115,8 @@ export function emptyProofs(all: readonly Probed[]): Problem[] {
     }
   }
   return [...places.values()].flatMap(({ span, unreached, excused }) => {
+    if (unreached.get("rely"))
+      return [{ span, message: "No step satisfies this rely, so the function is checked as if no other thread ran." }];
     if (unreached.get("after") && !unreached.get("before"))
       return [
         {

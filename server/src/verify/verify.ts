@@ -10,7 +10,7 @@ import { settleDeadline } from "./deadline";
 import { Ledger, type Replayer } from "./ledger";
 import type { Report, VerifyHooks, VerifyOptions } from "./options";
 import { type Round, runEngines } from "./schedule";
-import { emptyProofs, functionsRun, probed } from "./vacuity";
+import { emptyProofs, probed, probedRely } from "./vacuity";
 import { FAULTS, Verdicts } from "./verdicts";
 
 const VACUITY_MILLISECONDS = 3000;
@@ -111,7 +111,7 @@ export async function verify(
 }
 
 async function findEmptyProofs(ledgers: readonly Ledger[], round: Round): Promise<Problem[]> {
-  const all = ledgers.flatMap((ledger) => probed(ledger, functionsRun(ledger.program)) ?? []);
+  const all = ledgers.flatMap((ledger) => [probed(ledger) ?? [], probedRely(ledger) ?? []].flat());
   if (all.length === 0 || round.signal?.aborted) return [];
   const probes = all.map(({ ledger }) => ledger);
   const deadline = Math.min(round.deadline, Date.now() + VACUITY_MILLISECONDS);
