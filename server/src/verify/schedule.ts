@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
+import { provedStatically } from "../analysis/static-proof";
 import { explore } from "../engines/explore";
 import type { PropertyId } from "../model/property";
 import { searchGroups, splitGroup } from "./groups";
@@ -104,7 +105,13 @@ class Scheduler {
     const burst = async (task: Task, milliseconds: number): Promise<void> => {
       if (!isOpen(task) || Date.now() > until || this.over) return;
       const job = this.job("explore", task, Math.min(milliseconds, this.left() + REPORT_MILLISECONDS));
-      runJob(job, this.listener(job, task), ({ flat, context }) => explore(flat(job.goals), context));
+      runJob(job, this.listener(job, task), ({ flat, context }) => {
+        const program = flat(job.goals);
+        explore(program, context);
+        // Locksets and ranges decide many programs that are too large to explore, and need no solver.
+        const proved = isOpen(task) && this.round.options.engines.includes("bounded") ? provedStatically(program) : [];
+        for (const property of proved) context.report({ property, outcome: "proved" });
+      });
       if (isOpen(task)) onHard();
       await nextTurn();
     };

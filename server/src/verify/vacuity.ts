@@ -66,7 +66,7 @@ function standingStill(formula: Expression): Expression {
 /** A function's surroundings, free to do anything, with the invariant that no step satisfies its rely. */
 export function probedRely({ program }: Ledger): Probed | undefined {
   const threads = program.threads.filter(({ environment }) => environment);
-  const span = threads[0]?.span;
+  const span = threads[0] && at(program.functions, threads[0].function).span;
   if (!span) return undefined;
   const rely = and(...program.environment);
   const property = program.properties.length;
