@@ -7,11 +7,14 @@ export function randomProgram(seed) {
   const posix = below(3) === 0;
   const cells = ["a", "b", "c", "d", "v[0]", "v[1]", "v[r & 1]", "*p"].slice(0, 3 + below(6));
   const count = 2 + below(2);
+  // Half of the programs seldom wait, and so have many more states.
+  const gentle = below(2) === 0;
   let labels = 0;
   const body = (own, endless) => {
     const cell = () => (below(3) > 0 ? own : among(cells));
     const value = () => among(["0", "1", "2", "r", "(r + 1) % 3"]);
     const test = () => `${among([cell(), cell(), among(cells)])} ${among(["==", "!="])} ${below(3)}`;
+    const open = () => (gentle ? `${cell()} != 2` : test());
     const note = (text) => `/*@ ${text} */`;
     const statement = (depth) => {
       const inner = () => (depth > 0 ? statement(depth - 1) : `${cell()} = ${value()};`);
@@ -24,8 +27,8 @@ export function randomProgram(seed) {
         () => `if (${test()}) { ${inner()} }`,
         () => `if (r == ${below(3)}) { ${inner()} } else { ${inner()} }`,
         () => `${note("atomic;")} { r = ${cell()}; ${cell()} = ${value()}; }`,
-        () => `${note(`when ${test()};`)} { ${cell()} = ${value()}; }`,
-        () => `${below(2) ? note("loop terminates;") : ""} while (${test()}) {}`,
+        () => `${note(`when ${open()};`)} { ${cell()} = ${value()}; }`,
+        () => `${below(2) ? note("loop terminates;") : ""} while (!(${open()})) {}`,
         () => `${note(`assert ${test()} || ${test()};`)}`,
         () => (below(3) === 0 ? `assert(r != ${1 + below(2)});` : `r = coin();`),
         () => (below(3) === 0 ? `__VERIFIER_assume(r != ${below(3)});` : `p = &${among(["a", "b", "c"])};`),
@@ -40,7 +43,7 @@ export function randomProgram(seed) {
             : inner(),
       ])();
     };
-    return `int r = 0; ${Array.from({ length: 1 + below(4) }, () => statement(1)).join("\n  ")}`;
+    return `int r = 0; ${Array.from({ length: 1 + below(4) + (gentle ? 3 : 0) }, () => statement(1)).join("\n  ")}`;
   };
   const atoms = ["a == 0", "a == 1", "b == 1", "c != 2", "a == b"];
   const threads = Array.from({ length: count }, (_, index) => {

@@ -97,6 +97,17 @@ test("an unfair cycle is refused under weak fairness", async () => {
   );
 });
 
+test("bytes never written replay although a load that slicing dropped reads them first", async () => {
+  const text = `#include <assert.h>
+    int copy; static void look(void) { int cell[2]; copy = cell[1]; assert(cell[1] != 1); } int main(void) { look(); }`;
+  expect((await violation(text, "assertion")).message).toContain("cell[1] != 1 fails");
+});
+
+test("a spurious wake-up is named as the cause", async () => {
+  const { message } = await violation(caseText("posix/spurious_wakeup"), "assertion");
+  expect(message).toMatch(/with ready = 0: main woke with no signal \(line \d+\)/);
+});
+
 test("enumeration finds what is broken and nothing else", async () => {
   const { programs, properties } = await prepare(caseText("core/history_operators"));
   const { violated, complete } = enumerate(programs[0]);

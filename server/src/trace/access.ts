@@ -94,7 +94,7 @@ export class Accessor {
     const size = sizeOf(type, memory.pointerSize);
     const place = this.place(node, size, "reads");
     const value = memory.read(place, type, () => {
-      const chosen = oracle.choose(node, type);
+      const chosen = oracle.choose(node, type, place);
       this.move.choices.push({ site: siteOf(this.move.thread.frames), value: chosen, type, place });
       return chosen;
     });

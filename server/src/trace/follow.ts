@@ -103,9 +103,10 @@ export class Follower implements Oracle {
     }
   }
 
-  choose(instruction: Instruction, type: Type): Value {
+  choose(instruction: Instruction, type: Type, place?: Place): Value {
     if (this.visited && instruction.kind === "havoc" && instruction.unmodelled) this.unmodelled ??= instruction;
     const value = this.given();
+    if (place) return this.cells.next(place, type, value);
     const barred = instruction.kind === "havoc" && instruction.values?.every((allowed) => allowed !== value);
     return value === undefined || barred ? defaultChoice(instruction, type) : value;
   }

@@ -77,8 +77,10 @@ export class Cells {
       this.given.set(`${object} ${offset}`, [...(this.given.get(`${object} ${offset}`) ?? []), value]);
   }
 
-  next({ instance, offset }: Place, type: Type): Value {
+  /** `known` is the value if an event gives it. */
+  next({ instance, offset }: Place, type: Type, known?: Value): Value {
     const values = this.given.get(`${instance.id} ${offset}`) ?? [];
+    if (known !== undefined && known !== values[0]) return known;
     return (values.length > 1 ? values.shift() : values[0]) ?? zero(type);
   }
 }

@@ -144,7 +144,7 @@ export interface Oracle {
   /** Told of each instruction just before it runs. `depth` frames of the thread lead to it. */
   visit?(thread: Thread, instruction: InstructionId, depth: number): void;
   /** The value of the `havoc`, or the `load` of bytes never written, that was visited last. */
-  choose(instruction: Instruction, type: Type): Value;
+  choose(instruction: Instruction, type: Type, place?: Place): Value;
   /** The id of the thread that the `spawn` visited last starts. */
   spawn?(instruction: Instruction): number | undefined;
   /** The value of bytes never written that a formula reads. */

@@ -46,10 +46,11 @@ class Campaign {
     this.findings = new Findings(flat, context, (goal) => horizon !== undefined && !this.needsCycles(goal));
     const { open } = this.findings;
     const races = open.has(flat.builtin["data-race"]);
+    const recalls = context.settings.reductions;
     const liveness = [...open].some((goal) => this.isLiveness(goal)) ? context.settings.fairness : undefined;
     for (const copies of flat.threads.some(({ count }) => count === "any") ? COPIES : [1]) {
-      if (horizon !== undefined) this.waiting.push({ copies, races, horizon });
-      this.waiting.push({ copies, races, liveness });
+      if (horizon !== undefined) this.waiting.push({ copies, races, recalls, horizon });
+      this.waiting.push({ copies, races, recalls, liveness });
     }
     const { least, most } = HOPELESS_MILLISECONDS;
     this.patience = Math.min(most, Math.max(least, HOPELESS_SHARE * context.remaining()));

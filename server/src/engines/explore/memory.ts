@@ -61,6 +61,8 @@ export class Memory {
   readonly scrambled: number[] = [];
   /** Gives bytes never written their value. `byFormula` is false for a `load`. */
   choose: (position: number, format: Format, byFormula: boolean) => Wide = () => 0;
+  /** If set, it collects the words that are read or written. */
+  touched?: Set<number> = undefined;
   private readonly store: Store;
 
   constructor(
@@ -84,6 +86,7 @@ export class Memory {
   }
 
   getWord(index: number): number {
+    this.touched?.add(index);
     if (this.layout.kinds[index] !== PRIVATE) this.footprint.add(2 * locationOfWord(index));
     return this.past ? this.store.old(index) : word(this.store.words, index);
   }
@@ -204,6 +207,7 @@ export class Memory {
   }
 
   private noteWrite(index: number): void {
+    this.touched?.add(index);
     const kind = this.layout.kinds[index];
     this.wroteVisible = kind === VISIBLE;
     if (kind !== PRIVATE) this.footprint.add(2 * locationOfWord(index) + 1);

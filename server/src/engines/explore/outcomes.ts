@@ -55,6 +55,24 @@ export class Outcomes {
     for (let index = 0; index < length; index++) data[start + STATE + index] = word(next, index);
   }
 
+  header(outcome: number): Int32Array {
+    return this.data.slice(outcome, outcome + STATE);
+  }
+
+  /** Adds an outcome like an earlier one. It differs from `state` in the memory and in one thread. */
+  repeat(header: Int32Array, state: Int32Array, memory: number, thread: number, after: number): void {
+    const start = this.end;
+    const length = word(header, LENGTH);
+    this.end += STATE + length;
+    if (this.end > this.data.length) this.data = grown(this.data, this.end);
+    const { data } = this;
+    for (let index = 0; index < STATE; index++) data[start + index] = word(header, index);
+    if (length === 0) return;
+    for (let index = 1; index < length; index++) data[start + STATE + index] = word(state, index);
+    data[start + STATE] = memory;
+    data[start + STATE + thread] = after;
+  }
+
   deviations(outcome: number): number {
     return word(this.data, outcome + DEVIATIONS);
   }

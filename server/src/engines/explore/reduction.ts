@@ -2,7 +2,8 @@ import { at } from "../../model/walk";
 import { LOCATIONS, OBSERVED } from "./footprint";
 import { DROPPED, STATE } from "./outcomes";
 import { grown, word } from "./pool";
-import { ADVANCES, MAY_STOP, type System } from "./system";
+import { MOST_THREADS } from "./run";
+import { ADVANCES, MAY_STOP, MOVES, type System } from "./system";
 
 /** The words of a set of footprint items. */
 const ROW = LOCATIONS / 16;
@@ -22,13 +23,15 @@ export class Reduction {
   private observations = 0;
   /** For each node, a thread at a point: all that it and the threads that it starts may touch from there on. */
   private futures: Int32Array = new Int32Array(16 * ROW);
+  /** For each node: the locations that it may read, and that it may write, each folded onto the bits of a word. */
+  private summaries: Int32Array = new Int32Array(32);
   private readonly nodes: Map<number, number>[] = [];
   private readonly successors: number[][] = [];
   private readonly predecessors: number[][] = [];
   /** The node of each thread in the present state, or -1. */
-  private readonly standing: number[] = [];
+  private readonly standing = new Int32Array(MOST_THREADS + 1);
   private readonly conflicts = new Int32Array(WIDEST_SET);
-  private readonly lastStates: number[] = [];
+  private readonly lastStates = new Int32Array(MOST_THREADS + 1).fill(-1);
 
   /** Threads with one `representative` are interchangeable. */
   constructor(
@@ -50,9 +53,10 @@ export class Reduction {
 
   learn(thread: number): void {
     const { system } = this;
-    const { outcomes, prints } = system;
+    const { outcomes } = system;
+    const prints = system.prints[thread] as Int32Array;
     const node = this.nodeIn(thread);
-    for (let index = word(system.printsFrom, thread); index < word(system.printsTo, thread); index++)
+    for (let index = 0; index < word(system.printCounts, thread); index++)
       if (!this.has(node, word(prints, index))) this.add(node, word(prints, index));
     for (
       let outcome = word(system.outcomesFrom, thread);
@@ -74,7 +78,7 @@ export class Reduction {
     let keys = 0;
     for (let thread = 1; thread < length; thread++) {
       if (this.standing[thread] === -1) continue;
-      const isKey = (system.attempt(thread) & ADVANCES) !== 0;
+      const isKey = (system.peek(thread) & ADVANCES) !== 0;
       if (length > WIDEST_SET) {
         if (isKey && this.isAllowed(thread) && this.conflictsOf(thread, true) === 0) return -thread;
         continue;
@@ -83,10 +87,11 @@ export class Reduction {
       if (isKey && conflicts[thread] === 0) return -thread;
       if (isKey) keys |= 1 << thread;
     }
-    let [best, fewest] = [ALL, count(keys)];
+    let best = ALL;
+    let fewest = sizeOf(keys);
     for (let seeds = keys; seeds !== 0 && fewest > 1; seeds &= seeds - 1) {
       const set = this.closure(seeds & -seeds);
-      if (set !== -1 && count(set & keys) < fewest) [best, fewest] = [set, count(set & keys)];
+      if (set !== -1 && sizeOf(set & keys) < fewest) fewest = sizeOf((best = set) & keys);
     }
     return best;
   }
@@ -106,23 +111,34 @@ export class Reduction {
   private isAllowed(thread: number): boolean {
     const { system } = this;
     if (!system.variant.liveness) return true;
-    if (system.attempt(thread) & MAY_STOP) return false;
-    if (system.outcomesFrom[thread] === system.outcomesTo[thread]) return true;
-    for (let index = word(system.printsFrom, thread); index < word(system.printsTo, thread); index++)
-      if (system.prints[index] === 2 * OBSERVED + 1) return false;
+    const ability = system.peek(thread);
+    if (ability & MAY_STOP) return false;
+    if ((ability & MOVES) === 0) return true;
+    const prints = system.prints[thread] as Int32Array;
+    for (let index = 0; index < word(system.printCounts, thread); index++)
+      if (prints[index] === 2 * OBSERVED + 1) return false;
     return true;
   }
 
   /** The other threads that may yet do something that does not commute with this thread's move, or enables it. */
   private conflictsOf(thread: number, any: boolean): number {
-    const { system, futures, standing } = this;
-    const { prints, length } = system;
-    const [from, to] = [word(system.printsFrom, thread), word(system.printsTo, thread)];
+    const { system, futures, standing, summaries } = this;
+    const { length } = system;
+    const prints = system.prints[thread] as Int32Array;
+    const count = word(system.printCounts, thread);
+    let touches = 0;
+    let writes = 0;
     let set = 0;
+    for (let index = 0; index < count; index++) {
+      touches |= 1 << (word(prints, index) >> 1);
+      writes |= (word(prints, index) & 1) << (word(prints, index) >> 1);
+    }
     for (let other = 1; other < length; other++) {
-      const row = (standing[other] as number) * ROW;
-      if (other === thread || row < 0) continue;
-      for (let index = from; index < to; index++) {
+      const node = word(standing, other);
+      if (other === thread || node < 0) continue;
+      if (((writes & word(summaries, 2 * node)) | (touches & word(summaries, 2 * node + 1))) === 0) continue;
+      const row = node * ROW;
+      for (let index = 0; index < count; index++) {
         const item = word(prints, index);
         if (((word(futures, row + (item >> 5)) >>> (item & 30)) & (2 | (item & 1))) === 0) continue;
         if (any) return 1;
@@ -139,7 +155,7 @@ export class Reduction {
       this.lastStates[thread] = state;
       this.standing[thread] = this.nodeOf(thread, state);
     }
-    return this.standing[thread] as number;
+    return word(this.standing, thread);
   }
 
   private nodeOf(thread: number, state: number): number {
@@ -151,6 +167,7 @@ export class Reduction {
       nodes.set(point, (node = this.successors.push([]) - 1));
       this.predecessors.push([]);
       this.futures = grown(this.futures, (node + 1) * ROW);
+      this.summaries = grown(this.summaries, 2 * node + 2);
     }
     return node;
   }
@@ -178,13 +195,17 @@ export class Reduction {
       const index = node * ROW + column;
       if ((bits & ~word(futures, index)) === 0) continue;
       futures[index] = word(futures, index) | bits;
+      for (let rest = bits; rest !== 0; rest &= rest - 1) {
+        const item = 32 * column + 31 - Math.clz32(rest & -rest);
+        this.summaries[2 * node + (item & 1)] = word(this.summaries, 2 * node + (item & 1)) | (1 << (item >> 1));
+      }
       this.learnt++;
       for (const earlier of at(this.predecessors, node)) pending.push(earlier);
     }
   }
 }
 
-function count(bits: number): number {
+function sizeOf(bits: number): number {
   let total = 0;
   for (let rest = bits; rest !== 0; rest &= rest - 1) total++;
   return total;

@@ -79,6 +79,7 @@ export class Run {
   log?: Log;
   /** Gives a thread's objects their initial values. */
   initialise: (thread: number) => void = () => undefined;
+  private mostTurns = TURNS_PER_SECTION;
   private readonly options = new Map<number | string, Options>();
   private readonly ghostAhead = new Map<number, boolean>();
 
@@ -87,6 +88,7 @@ export class Run {
     /** By thread id. */
     private readonly declarations: readonly (ThreadDeclaration | undefined)[],
     horizon: number | undefined,
+    private readonly outOfTime: () => boolean,
   ) {
     this.layout = new Layout(survey);
     this.firstMonitor = this.layout.reserve(survey.flat.monitors.length, TRACKED);
@@ -133,7 +135,11 @@ export class Run {
     if (target < this.loopFirst) this.loopFirst = target;
     if (source > this.loopLast) this.loopLast = source;
     if (++this.turns < TURNS_PER_MOVE && this.chooser.made === 0) return false;
-    if (this.turns > TURNS_PER_SECTION) throw new Beyond(`${TURNS_PER_SECTION} turns of a loop in one step`);
+    if (this.turns > this.mostTurns || (this.turns % 2 ** 16 === 0 && this.outOfTime())) {
+      // No proof is left to lose, and the loop may be met in very many states.
+      this.mostTurns = 4 * TURNS_PER_MOVE;
+      throw new Beyond(`${this.mostTurns} turns of a loop in one step`);
+    }
     if (this.sections > 0 || this.survey.point(source).node.ghost) return false;
     const ahead = this.ghostAhead.get(target) ?? this.survey.ghostWritesAhead(target);
     this.ghostAhead.set(target, ahead);
@@ -334,13 +340,11 @@ export class Run {
   private resolve(position: number, type: Type, byFormula: boolean): Wide {
     const value = this.chooser.pick(this.samplesOf(type));
     const instance = this.log && this.memory.instanceAt(position);
-    if (instance && byFormula)
-      this.log?.cells.push({
-        object: instance.id,
-        offset: position - instance.position,
-        value: this.asChoice(value, type),
-      });
-    else if (instance) this.logValue(this.asChoice(value, type));
+    if (!instance) return value;
+    // Inlining copies frame objects. A load that slicing dropped may come to these bytes first, so all are listed.
+    const object = this.survey.flat.objects.indexOf(instance.object);
+    this.log?.cells.push({ object, offset: position - instance.position, value: this.asChoice(value, type) });
+    if (!byFormula) this.logValue(this.asChoice(value, type));
     return value;
   }
 

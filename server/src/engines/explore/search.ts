@@ -168,12 +168,12 @@ export class Search {
     let able = reduced;
     for (let thread = 1; thread < length && !reduced; thread++) {
       if (!system.isScheduled(thread)) {
-        if (system.variant.races) system.attempt(thread);
+        if (system.variant.races) system.peek(thread);
         continue;
       }
       if (chosen < 0 ? thread !== -chosen : chosen === ALL || (chosen & (1 << thread)) === 0)
         shown |= this.follow(id, thread);
-      able ||= (system.attempt(thread) & ABLE) !== 0;
+      able ||= (system.peek(thread) & ABLE) !== 0;
     }
     this.parents[id] = (word(this.parents, id) & ~1) | (reduced ? 1 : 0);
     if (graph && system.variant.liveness) this.noteFairness(id, graph);
@@ -223,7 +223,7 @@ export class Search {
     for (let thread = 1; thread < system.length; thread++) {
       const idleHandler =
         system.declarations[thread]?.schedule.kind === "interrupt" && !system.run.jobs.isInside(thread);
-      if (!idleHandler && system.isScheduled(thread) && system.attempt(thread) & ABLE)
+      if (!idleHandler && system.isScheduled(thread) && system.peek(thread) & ABLE)
         enabled |= 1 << Math.min(thread, WIDEST_SET);
     }
     graph.enable(id, enabled);

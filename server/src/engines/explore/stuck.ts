@@ -74,7 +74,7 @@ export class Waits {
         if (system.run.jobs.isExhausted(thread)) return false;
         continue;
       }
-      const ability = system.attempt(thread);
+      const ability = system.peek(thread);
       if (ability & (MAY_CHANGE | MAY_STOP) && ability & ABLE) return false;
       if (ability & ABLE && this.getsOn(thread)) return false;
       if (ability & ABLE) spinners.push(thread);

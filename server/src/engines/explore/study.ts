@@ -25,7 +25,7 @@ const LEVELS = [
   { width: 4, deviations: 2 ** 20, states: 200_000 },
   { width: 16, deviations: 2 ** 20, states: Infinity },
 ];
-const STATES_PER_CLOCK_READING = 64;
+const STATES_PER_CLOCK_READING = 16;
 
 export interface Observer {
   found(study: Study, property: PropertyId, steps: () => Step[], loopStart?: number): void;

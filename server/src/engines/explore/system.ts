@@ -2,6 +2,7 @@ import type { ThreadDeclaration } from "../../model/program";
 import type { PropertyId } from "../../model/property";
 import { Unsupported } from "../../model/unsupported";
 import { at } from "../../model/walk";
+import type { Contender } from "../../trace/scheduler";
 import { Claims } from "./claims";
 import { Code } from "./code";
 import { BLOCKED, ENDED, PAUSED, STOPPED } from "./emit-move";
@@ -22,6 +23,7 @@ import {
   THREAD_SHIFT,
 } from "./outcomes";
 import { grown, word } from "./pool";
+import { type Effect, Recall } from "./recall";
 import { MOST_THREADS, Run } from "./run";
 import type { Survey } from "./survey";
 import { GONE, HALTED } from "./threads";
@@ -32,7 +34,9 @@ export const ABLE = 1;
 export const ADVANCES = 2;
 export const MAY_CHANGE = 4;
 export const MAY_STOP = 8;
-const TRIED = 16;
+/** It has an outcome, if only a spurious one. */
+export const MOVES = 16;
+const TRIED = 32;
 
 const MOST_SAMPLED_RUNS = 250;
 const MOST_RUNS = 70_000;
@@ -43,6 +47,8 @@ export interface Variant {
   /** Only the jobs that arrive before this run. */
   readonly horizon?: number;
   readonly races: boolean;
+  /** Whether moves are remembered, so that they need not be run again. */
+  readonly recalls: boolean;
   /** Whether runs are to be judged as a whole, and under which fairness. */
   readonly liveness?: "weak" | "none";
 }
@@ -62,12 +68,11 @@ export class System {
   /** The state whose moves are being tried. */
   readonly state = new Int32Array(MOST_THREADS + 1);
   length = 0;
-  /** By thread, once it has been tried: its outcomes, and its items in `prints`. */
+  /** By thread, once it has been tried: its outcomes, and the items of its footprint with their number. */
   readonly outcomesFrom = new Int32Array(MOST_THREADS + 1);
   readonly outcomesTo = new Int32Array(MOST_THREADS + 1);
-  readonly printsFrom = new Int32Array(MOST_THREADS + 1);
-  readonly printsTo = new Int32Array(MOST_THREADS + 1);
-  prints: Int32Array = new Int32Array(256);
+  readonly prints: Int32Array[] = [];
+  readonly printCounts = new Int32Array(MOST_THREADS + 1);
   /** Those of the open properties, in the moves tried from this state. */
   readonly failures: Failure[] = [];
   /** Whether outcomes remember their choices. */
@@ -80,7 +85,14 @@ export class System {
   readonly cuts = new Set<number>();
   private readonly code: Code;
   private readonly abilities = new Int32Array(MOST_THREADS + 1);
-  private printCount = 0;
+  private readonly buffers: Int32Array[] = [];
+  private readonly recall?: Recall;
+  /** By thread: the remembered move whose outcome has not been worked out yet. */
+  private readonly pending: (Effect | undefined)[] = [];
+  private observations = 0;
+  private contenders?: (Contender & { thread: number })[];
+  /** The writes of the move that is being remembered, if it can be. */
+  private writes?: number[];
   private readonly seesEnd: boolean;
   private readonly seesLabels: boolean;
 
@@ -97,11 +109,13 @@ export class System {
         throw new Unsupported(`there are more than ${MOST_THREADS} threads`, declaration.span);
       for (let me = 0; me < count; me++) this.declarations.push(declaration);
     }
-    const run = (this.run = new Run(survey, this.declarations, variant.horizon));
+    const run = (this.run = new Run(survey, this.declarations, variant.horizon, outOfTime));
     this.code = new Code(survey, run, variant.races);
     this.claims = new Claims(survey, run, this.code, open);
     this.seesEnd = flat.finals.length > 0 || variant.liveness !== undefined;
     this.seesLabels = survey.kinds.has("standsAt");
+    const isolated = !run.jobs.scheduler && !this.seesLabels && this.claims.watchers.size === 0;
+    this.recall = isolated && variant.recalls ? new Recall(run.layout) : undefined;
     const memory = initialise(survey, run, this.code, this.declarations.length);
     this.initial = Int32Array.from(this.declarations, (declaration) =>
       declaration ? run.states.start(declaration.function, []) : memory,
@@ -125,7 +139,7 @@ export class System {
     run.layout.store.load(word(this.state, 0));
     for (let thread = 0; thread < length; thread++) abilities[thread] = 0;
     this.outcomes.clear();
-    this.printCount = 0;
+    this.contenders = undefined;
     if (this.failures.length > 0) this.failures.length = 0;
     if (run.accesses.length > 0) run.accesses.length = 0;
   }
@@ -135,18 +149,11 @@ export class System {
     return this.run.states.pointOf(word(this.state, thread));
   }
 
-  isTried(thread: number): boolean {
-    return this.abilities[thread] !== 0;
-  }
-
   /** Whether the thread has the scheduler's leave to move. */
   isScheduled(thread: number): boolean {
     const { jobs } = this.run;
     if (!jobs.scheduler || thread === 0) return true;
-    const all = [];
-    for (let other = 1; other < this.length; other++)
-      if (this.state[other] !== GONE)
-        all.push(jobs.contender(other, this.survey.points[this.pointOf(other)]?.node.kind === "jobBegin"));
+    const all = (this.contenders ??= this.contend());
     const mover = all.find((contender) => contender.thread === thread);
     if (!mover || (mover.beginning && jobs.isExhausted(thread))) return false;
     return jobs.scheduler.allows(
@@ -156,30 +163,103 @@ export class System {
     );
   }
 
+  private contend(): (Contender & { thread: number })[] {
+    const all = [];
+    for (let thread = 1; thread < this.length; thread++)
+      if (this.state[thread] !== GONE)
+        all.push(this.run.jobs.contender(thread, this.survey.points[this.pointOf(thread)]?.node.kind === "jobBegin"));
+    return all;
+  }
+
   /** Works out the outcomes of a thread's next move, whatever the scheduler says, and gives what it can do. */
   attempt(thread: number, digits?: readonly number[]): number {
-    let ability = word(this.abilities, thread);
-    if (ability !== 0) return ability;
-    const { run } = this;
-    const { chooser, footprint } = run;
-    ability = TRIED;
-    this.outcomesFrom[thread] = this.outcomes.end;
-    const runs = thread === 0 || this.pointOf(thread) >= 0;
-    if (runs) {
-      footprint.clear();
-      footprint.read(EVERYTHING);
-      chooser.begin(digits);
-      ability |= this.tryOnce(thread);
-      for (let count = 1; chooser.made > 0 && !digits && chooser.advance() && this.allowsRun(thread, count); count++)
-        ability |= this.tryOnce(thread);
-    }
-    this.outcomesTo[thread] = this.outcomes.end;
-    this.abilities[thread] = ability;
-    this.printsFrom[thread] = this.printCount;
-    if (runs && this.learner) this.keepFootprint();
-    this.printsTo[thread] = this.printCount;
-    if (runs && thread > 0) this.learner?.learn(thread);
+    const ability = digits ? this.execute(thread, digits) : this.peek(thread);
+    const effect = this.pending[thread];
+    if (effect) this.apply(thread, effect);
     return ability;
+  }
+
+  /** Like `attempt`, but the outcomes may be left for later. */
+  peek(thread: number): number {
+    const known = word(this.abilities, thread);
+    if (known !== 0) return known;
+    const { recall } = this;
+    // Footprints depend on what is observed.
+    if (this.claims.observed.count !== this.observations) recall?.clear();
+    this.observations = this.claims.observed.count;
+    const effect = thread > 0 ? recall?.find(thread, word(this.state, thread), this.length) : undefined;
+    if (!effect) return this.execute(thread);
+    this.pending[thread] = effect;
+    this.prints[thread] = effect.prints;
+    this.printCounts[thread] = effect.prints.length;
+    if (effect.accesses.length > 0) this.run.accesses.push(...effect.accesses);
+    return (this.abilities[thread] = effect.ability);
+  }
+
+  private apply(thread: number, { header, after, writes }: Effect): void {
+    const { outcomes, state } = this;
+    const { store } = this.run.layout;
+    this.pending[thread] = undefined;
+    this.outcomesFrom[thread] = outcomes.end;
+    if (header) {
+      for (let index = 0; index < writes.length; index += 2)
+        store.set(writes[index] as number, writes[index + 1] as number);
+      outcomes.repeat(header, state, store.identify(), thread, after);
+      store.rollBack();
+    }
+    this.outcomesTo[thread] = outcomes.end;
+  }
+
+  private execute(thread: number, digits?: readonly number[]): number {
+    const { run, outcomes, recall } = this;
+    const { chooser, footprint, memory, accesses } = run;
+    const before = word(this.state, thread);
+    const first = outcomes.end;
+    const earlier = accesses.length;
+    this.pending[thread] = undefined;
+    this.outcomesFrom[thread] = this.outcomesTo[thread] = first;
+    if (thread > 0 && this.pointOf(thread) < 0) return (this.abilities[thread] = TRIED);
+    const touched = thread > 0 && !digits && recall?.wants(thread, before) ? new Set<number>() : undefined;
+    memory.touched = touched;
+    this.writes = touched && [];
+    footprint.clear();
+    footprint.read(EVERYTHING);
+    chooser.begin(digits);
+    let ability = TRIED | this.tryOnce(thread);
+    memory.touched = undefined;
+    for (let count = 1; chooser.made > 0 && !digits && chooser.advance() && this.allowsRun(thread, count); count++)
+      ability |= this.tryOnce(thread);
+    if (outcomes.end > first) ability |= MOVES;
+    this.outcomesTo[thread] = outcomes.end;
+    this.abilities[thread] = ability;
+    if (this.learner) this.keepFootprint(thread);
+    if (thread > 0) this.learner?.learn(thread);
+    if (touched && this.writes) {
+      const header = ability & MOVES ? outcomes.header(first) : undefined;
+      const prints = this.prints[thread]?.slice(0, this.printCounts[thread]) ?? new Int32Array(0);
+      const effect = {
+        ability,
+        header,
+        after: word(run.next, thread),
+        writes: this.writes,
+        prints,
+        accesses: accesses.slice(earlier),
+      };
+      recall?.add(thread, before, this.length, touched, effect);
+    }
+    return ability;
+  }
+
+  /** Notes the writes of a move that `Recall` can stand in for. */
+  private noteWrites(thread: number): void {
+    const { run, writes } = this;
+    const { chooser, layout, footprint } = run;
+    const { changes, changeCount, words } = layout.store;
+    const chosen = chooser.made > 0 || chooser.sampled || run.formulas.vague;
+    const ends = this.seesEnd && (run.next[thread] === GONE || this.declarations[thread]?.environment);
+    if (chosen || ends || run.disturbed || run.failures.length > 0 || footprint.has(2 * EVERYTHING + 1))
+      this.writes = undefined;
+    else for (const index of changes.subarray(0, changeCount)) writes?.push(index, word(words, index));
   }
 
   private allowsRun(thread: number, count: number): boolean {
@@ -190,14 +270,16 @@ export class System {
     return false;
   }
 
-  private keepFootprint(): void {
+  private keepFootprint(thread: number): void {
     const { footprint } = this.run;
     const { observed } = this.claims;
     const { items } = footprint;
     for (let index = 0; observed.count > 0 && index < footprint.count; index++)
       if ((word(items, index) & 1) === 1 && observed.has(word(items, index) - 1)) footprint.write(OBSERVED);
-    const prints = (this.prints = grown(this.prints, this.printCount + footprint.count));
-    for (let index = 0; index < footprint.count; index++) prints[this.printCount++] = word(items, index);
+    const prints = grown(this.buffers[thread] ?? new Int32Array(8), footprint.count);
+    for (let index = 0; index < footprint.count; index++) prints[index] = word(items, index);
+    this.prints[thread] = this.buffers[thread] = prints;
+    this.printCounts[thread] = footprint.count;
   }
 
   private tryOnce(thread: number): number {
@@ -211,8 +293,10 @@ export class System {
         throw error;
       this.limits.add(error instanceof Beyond ? error.message : "logic functions whose recursion fits the stack");
       this.outcomes.add(run, DROPPED | LEAVES | (thread << THREAD_SHIFT), 0);
+      this.writes = undefined;
     }
     if (ability < 0) run.accesses.length = accesses;
+    if (this.writes) this.noteWrites(thread);
     run.layout.store.rollBack();
     this.sampled ||= run.chooser.sampled || run.formulas.vague;
     // Other values might have let it pass.
