@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
 import { provedStatically } from "../analysis/static-proof";
 import { explore } from "../engines/explore";
@@ -13,8 +14,8 @@ const BURST_MILLISECONDS = 120;
 const ALL_BURSTS_MILLISECONDS = 600;
 /** Where an engine has several jobs, each first gets this long, so that no hard one holds up the easy ones. */
 const FIRST_SLICE_MILLISECONDS = 1500;
-/** The second solver waits this long for a core. */
-const SECOND_SOLVER_MILLISECONDS = 1500;
+/** With no core free, the second solver starts once the first has failed at something, or been silent this long. */
+const SECOND_SOLVER_MILLISECONDS = 2500;
 /** Engines stop this long before the budget ends, to report what they have. */
 const REPORT_MILLISECONDS = 150;
 
@@ -52,6 +53,8 @@ function split(task: Task): Task[] {
 /** Shares a budget among the engines. */
 class Scheduler {
   private over = false;
+  private patience = 0;
+  private solverStalls = 0;
   private finish: () => void = () => undefined;
   private readonly timers = new AbortController();
 
@@ -72,6 +75,13 @@ class Scheduler {
   private pause(milliseconds: number): Promise<void> {
     const capped = Math.min(Math.max(0, milliseconds), 2 ** 31 - 1);
     return delay(capped, undefined, { signal: this.timers.signal }).catch(() => undefined);
+  }
+
+  private async stalled(): Promise<void> {
+    const patience = availableParallelism() > 2 ? 0 : Math.min(SECOND_SOLVER_MILLISECONDS, this.left() / 5);
+    this.solverStalls = Date.now() + patience;
+    this.patience = patience;
+    while (!this.over && Date.now() < this.solverStalls) await this.pause(Math.min(100, patience));
   }
 
   private left(): number {
@@ -95,12 +105,13 @@ class Scheduler {
     const modular = this.ledgers.some(({ program }) => program.subject !== undefined);
     const waits = modular
       ? [first, this.pause(this.left() / 4)]
-      : [first, explored, this.pause(Math.min(SECOND_SOLVER_MILLISECONDS, this.left() / 4))];
+      : [first, this.stalled(), ...(this.round.options.engines.includes("explore") ? [explored] : [])];
     await Promise.all([explored, first, Promise.race(waits).then(annotated ? bounding : proving)]);
   }
 
   private async explore(tasks: readonly Task[], onHard: () => void): Promise<void> {
     if (!this.round.options.engines.includes("explore")) return;
+    const { options } = this.round;
     const until = Date.now() + ALL_BURSTS_MILLISECONDS;
     const burst = async (task: Task, milliseconds: number): Promise<void> => {
       if (!isOpen(task) || Date.now() > until || this.over) return;
@@ -109,7 +120,8 @@ class Scheduler {
         const program = flat(job.goals);
         explore(program, context);
         // Locksets and ranges decide many programs that are too large to explore, and need no solver.
-        const proved = isOpen(task) && this.round.options.engines.includes("bounded") ? provedStatically(program) : [];
+        const proved =
+          isOpen(task) && options.reductions && options.engines.includes("bounded") ? provedStatically(program) : [];
         for (const property of proved) context.report({ property, outcome: "proved" });
       });
       if (isOpen(task)) onHard();
@@ -175,6 +187,8 @@ class Scheduler {
       found: (finding) => {
         if (this.over) return;
         ledger.record(finding, engine, engine === "prove" && contracts);
+        if (engine !== "explore" && finding.outcome === "proved") this.solverStalls = Date.now() + this.patience;
+        if (engine !== "explore" && finding.outcome === "unknown") this.solverStalls = 0;
         this.round.onFinding();
         if (this.ledgers.every((each) => each.open().length === 0))
           void this.pause(LAST_COUNTS_MILLISECONDS).then(this.finish);
