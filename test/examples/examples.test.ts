@@ -39,15 +39,19 @@ describe("the Remote Agent", () => {
   test.each([
     { off: [], broken: [] },
     { off: ["RELEASE"], broken: ["release"], order: [/task: .*= TERMINATED/, /maintain.*= ABORTED/] },
-    { off: ["WAIT"], broken: ["abort", "abort_or_repair"], order: [/environment: database/, /maintain.*SUSPENDED/] },
-    { off: ["RECOVERY"], broken: ["abort"], order: [/environment: database/, /maintain.*database\[name\] = /] },
+    { off: ["WAIT"], broken: ["abort", "abort_or_repair"], order: [/environment: .*database/, /maintain.*suspend/] },
+    { off: ["RECOVERY"], broken: ["abort"], order: [/environment: .*database/, /maintain.*for \(int name/] },
     {
       off: ["ACHIEVE"],
       broken: ["abort", "abort_or_repair"],
-      order: [/environment: database/, /task: .*achieved = true/],
+      order: [/environment: .*database/, /task: .*achieved = true/],
     },
     { off: ["DOUBLE_CHECK"], broken: ["checks_once"] },
-    { off: ["READY"], broken: ["abort", "abort_or_repair"], order: [/environment: database/, /daemon_ready = true/] },
+    {
+      off: ["READY"],
+      broken: ["abort", "abort_or_repair"],
+      order: [/environment: .*database/, /maintain.*first_time/],
+    },
     // The second corrected model of the paper's Figure 34 still has errors 1, 3 and 5.
     { off: ["RELEASE", "RECOVERY", "DOUBLE_CHECK"], broken: ["abort", "checks_once", "release"] },
   ])("without the fixes $off, $broken fail and the rest are proved", async ({ off, broken, order }) => {
