@@ -69,10 +69,7 @@ export function enumeratedTruth({ programs, properties }, tally: Tally, limits =
   const truth: Truth = new Map();
   const open = new Set<number>();
   for (const program of programs) {
-    const { violated, undecided, complete } = enumerate(program, {
-      states: program.subject === undefined ? 1500 : 120,
-      ...limits,
-    });
+    const { violated, undecided, complete } = enumerate(program, { ...(program.subject === undefined ? { states: 1500 } : { states: 120, depth: 8 }), ...limits });
     tally.add(complete ? "enumerated fully" : "enumerated in part");
     for (const goal of program.goals)
       if (violated.has(goal)) truth.set(goal, false);
@@ -137,7 +134,7 @@ export async function compareEngines(
   setups: readonly Setup[],
   known: Truth,
   tally: Tally,
-  wanted = (_goal: number) => true,
+  wanted: (goal: number) => boolean = () => true,
 ) {
   const truth = new Map(known);
   const faulty = compilation.properties.some(({ id, kind }) => FATAL.has(kind) && known.get(id) === false);

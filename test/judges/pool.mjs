@@ -1,9 +1,9 @@
 import { fork } from "node:child_process";
 
-const BATCH = 10;
+const BATCH = 5;
 const PATIENCE_MILLISECONDS = 300_000;
 /** The solver's heap only grows, so a process is replaced after this many batches. */
-const BATCHES_IN_A_LIFE = 100;
+const BATCHES_IN_A_LIFE = 400;
 
 function reply(child) {
   return new Promise((resolve) => {
