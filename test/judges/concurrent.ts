@@ -368,8 +368,8 @@ export const concurrent: Judge = (random) => {
     async run(tally) {
       const compilation = await prepare(text);
       // The interpreter evaluates a history formula on the whole run so far, which is slow for long runs.
-const limits = /\\(?:once|since|then)/.test(text) && text.includes("interrupt") ? { depth: 20 } : {};
-return compareEngines(compilation, setups, enumeratedTruth(compilation, tally, limits), tally);
+      const limits = /\\(?:once|since|then)/.test(text) && text.includes("interrupt") ? { depth: 20 } : {};
+      return compareEngines(compilation, setups, enumeratedTruth(compilation, tally, limits), tally);
     },
   };
 };

@@ -7,7 +7,7 @@ import { lex } from "./lexer";
 import { LIMITS } from "./limits";
 import { defineMacro, Expander, type Macro, type MacroTable, spend } from "./macros";
 import { predefinedMacros } from "./predefined";
-import { lineOf, respell, type SourceFile, sourceFile, spanOf, spell, type Token } from "./tokens";
+import { lineOf, OPENMP, respell, type SourceFile, sourceFile, spanOf, spell, type Token } from "./tokens";
 
 export interface PreprocessorSettings {
   readonly finder: SourceFinder;
@@ -90,6 +90,8 @@ class Preprocessor {
   private readonly packs: (number | undefined)[] = [undefined];
   private readonly systemViews = new Map<SourceFile, SourceFile>();
   private includes = 0;
+  /** What the last directive left in the text. */
+  private kept: Token | undefined;
   /** In a preprocessed file: whether the last line marker says that a system header follows. */
   private inExpandedHeader = false;
 
@@ -148,6 +150,9 @@ class Preprocessor {
         const start = file.index;
         while (file.tokens[file.index]?.startsLine === false) file.index++;
         this.settings.problems.attempt(() => this.directive(current, current.tokens.slice(start, current.index)));
+        const { kept } = this;
+        this.kept = undefined;
+        if (kept) return kept;
       } else if (file.conditionals.at(-1)?.live !== false) return token;
     }
     return undefined;
@@ -174,7 +179,7 @@ class Preprocessor {
       case "include_next":
         return this.include(file, name, rest);
       case "pragma":
-        return this.pragma(name, rest);
+        return void (this.kept = this.pragma(name, rest));
       case "error":
         return fail(span, `#error ${spell(rest)}`);
       case "warning":
@@ -268,10 +273,12 @@ class Preprocessor {
     const [open, text, close] = [expander.next(), expander.next(), expander.next()];
     if (open?.text !== "(" || text?.kind !== "string" || close?.text !== ")")
       fail(spanOf(operator), "_Pragma takes one string.");
-    this.pragma(operator, lex(sourceFile("", text.text.slice(1, -1).replace(/\\(["\\])/g, "$1"), false)));
+    const kept = this.pragma(operator, lex(sourceFile("", text.text.slice(1, -1).replace(/\\(["\\])/g, "$1"), false)));
+    if (kept) expander.putBack(kept);
   }
 
-  private pragma(place: Token, tokens: readonly Token[]): void {
+  /** Gives a token if the pragma must stay in the text. */
+  private pragma(place: Token, tokens: readonly Token[]): Token | undefined {
     const [name, , first] = tokens.map((token) => token.text);
     const macro = first?.slice(1, -1) ?? "";
     if (name === "once") this.once.add(place.source.path);
@@ -286,11 +293,8 @@ class Preprocessor {
       if (first === "push") this.packs.push(bytes ?? this.packs.at(-1));
       else if (first !== "pop") this.packs[this.packs.length - 1] = bytes;
       else if (this.packs.length > 1) this.packs.pop();
-    } else if (name === "omp")
-      this.settings.problems.warn({
-        span: spanOf(place),
-        message: "OpenMP is not modelled: this code is checked as if compiled without it, in one thread.",
-      });
+    }
+    return name === "omp" ? respell(place, "punctuator", OPENMP) : undefined;
   }
 }
 

@@ -14,7 +14,7 @@ import { LIMITS } from "./limits";
 import { stringLiteral, wrapTo } from "./literals";
 import { KEYWORDS, startsType, startsUnknownType } from "./specifiers";
 import type { Block, Case, Expression, Label, Place, Statement } from "./syntax";
-import { spanOf, type Token } from "./tokens";
+import { OPENMP, spanOf, type Token } from "./tokens";
 
 const LOOPS = new Set(["while", "do", "for"]);
 const NOT_GHOST = new Set(["return", "goto", "asm", "__label__"]);
@@ -85,6 +85,12 @@ function readLabel(context: Context, cursor: Cursor): Statement {
   const name = cursor.skip();
   if (context.logic) fail(spanOf(name), "Ghost code cannot have labels.");
   return { kind: "label", span: spanOf(name, cursor.skip()), label: labelNamed(context, name, true) };
+}
+
+/** Ignoring the pragma would check one thread where the program has several. */
+function readOpenMp(cursor: Cursor): Statement {
+  const span = spanOf(cursor.skip());
+  return { kind: "expression", span, expression: { kind: "unsupported", type: VOID, span, what: "OpenMP" } };
 }
 
 /** A condition with an error counts as false, so that the statement's body is still read. */
@@ -253,7 +259,8 @@ export function readStatement(outer: Context, cursor: Cursor, loop?: LoopAnnotat
   if (outer.depth > LIMITS.depth) refuse(spanOf(cursor.token), "Statements are nested too deeply", LIMITS.depth);
   const context = { ...outer, depth: outer.depth + 1 };
   const labels: Statement[] = [];
-  while (startsLabel(cursor)) labels.push(readLabel(context, cursor));
+  while (startsLabel(cursor) || cursor.text === OPENMP)
+    labels.push(cursor.text === OPENMP ? readOpenMp(cursor) : readLabel(context, cursor));
   if (cursor.done) return labels;
   if (!cursor.token.inner) return labels.concat(readUnlabelled(context, cursor, loop));
   const next = (annotation?: LoopAnnotation): Statement[] | undefined => {

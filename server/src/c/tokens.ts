@@ -28,6 +28,9 @@ export interface Token {
   readonly pack?: number;
 }
 
+/** The token that a `#pragma omp` leaves behind. */
+export const OPENMP = "#pragma omp";
+
 export function sourceFile(path: string, text: string, system: boolean): SourceFile {
   const lineStarts = [0];
   const ends = /\r\n?|\n/g;

@@ -5,6 +5,7 @@ import { Cursor } from "./cursor";
 import { readDeclaration, recover } from "./declarations";
 import { DeferredDeclarations } from "./deferred";
 import type { Preprocessed } from "./preprocess";
+import { OPENMP } from "./tokens";
 
 /** Contexts are copied all the time, which is many times quicker when they all have the same fields. */
 const UNSET = Object.fromEntries(
@@ -16,6 +17,7 @@ const UNSET = Object.fromEntries(
 function readExternal(context: Context, cursor: Cursor): readonly Declared[] {
   const start = cursor.index;
   const declared = context.unit.linker.problems.attempt(() => {
+    if (cursor.accept(OPENMP)) return [];
     if (!cursor.accept("asm")) return readDeclaration(context, cursor).declared;
     cursor.group("(");
     return [];
