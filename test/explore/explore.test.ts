@@ -129,6 +129,11 @@ describe("what leaves runs out proves nothing", () => {
     expect(await bounds(text)).toMatch(/^the first [\d,]+ states/);
   });
 
+  test("a setup that waits", async () => {
+    const text = "int x; /*@ setup; */ void init(void) { /*@ when x; */ {} } int main(void) { assert(x); }";
+    expect(await bounds(text)).toContain("setup does not wait");
+  });
+
   test("a failure past the time bound", async () => {
     const text = "int n; /*@ task priority 1 period 4 wcet 1; */ void tick(void) { assert(++n < 5); }";
     expect(await bounds(text)).toContain("before time 4");

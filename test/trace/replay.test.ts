@@ -74,17 +74,17 @@ test("threads that play no part are cut from a run", async () => {
 });
 
 test.each([
-  ["posix/lock_order", "deadlock"],
-  ["posix/reference_count", "memory"],
-  ["liveness/stuck_pair", "partial-deadlock"],
-])("an empty witness for %s is refused", async (name, key) => {
-  const compilation = await prepare(caseText(name));
-  const { property, witness, verdict } = search(compilation, { only: [key] }).result(key);
-  expect(verdict).toBe("violated");
-
-  const short = { ...witness, events: [], loopStart: witness.loopStart && 0 };
-  const replayed = replay(compilation.programs[0], property, short, compilation.sources, { fairness: "weak" });
-  expect(replayed).toHaveProperty("failure");
+  ["core/add2", "one_or_two"],
+  ["posix/ring_buffer", "deadlock"],
+  ["posix/ring_buffer", "data-race"],
+  ["liveness/writer_starves", "partial-deadlock"],
+  ["liveness/lost_wakeup_fixed", "noticed"],
+  ["liveness/dekker", "termination"],
+])("a made-up witness against %s, %s is refused", async (name, key) => {
+  const { programs, properties, sources } = await prepare(caseText(name));
+  const { id } = properties.find(({ name, kind }) => name === key || kind === key);
+  const witness = { copies: 1, events: [], loopStart: 0 };
+  expect(replay(programs[0], id, witness, sources, { fairness: "weak" })).toHaveProperty("failure");
 });
 
 test("an unfair cycle is refused under weak fairness", async () => {

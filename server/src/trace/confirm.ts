@@ -76,7 +76,7 @@ function partialDeadlockIn(run: Run): Breach | undefined {
     .filter(mustProceed)
     .map(({ id }) => waitOf(machine, id, true))
     .filter((wait): wait is Wait => wait !== undefined && waitsForGood(machine, wait.thread.id));
-  const others = threads.map(({ id }) => id).filter((id) => !waitOf(machine, id, true));
+  const others = threads.map(({ id }) => id).filter((id) => machine.scheduled(id) && !waitOf(machine, id, true));
   return waits.length > 0 && others.length > 0 && !machine.stopping ? { kind: "stuck", waits, others } : undefined;
 }
 

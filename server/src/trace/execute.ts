@@ -7,7 +7,7 @@ import { at } from "../model/walk";
 import { Accessor, Invalid } from "./access";
 import { type Evaluator, type Scope } from "./evaluate";
 import { threadName } from "./thread-name";
-import { type Frame, type Move, noEvidence, siteOf, type Thread } from "./state";
+import { copyOf, type Frame, type Move, noEvidence, siteOf, type Thread, withTopFrame } from "./state";
 import { convert, functionIdAt, integer, isTrue, type Value, zero } from "./values";
 import type { World } from "./world";
 
@@ -29,10 +29,6 @@ export interface MoveRules {
   readonly spurious: boolean;
 }
 
-function copyOf(frame: Frame): Frame {
-  return { ...frame, locals: frame.locals.slice() };
-}
-
 /** One move of one thread. The caller takes its changes back if it turns out blocked or dropped. */
 export class Execution {
   readonly move: Move;
@@ -52,7 +48,7 @@ export class Execution {
     private readonly rules: MoveRules,
   ) {
     this.frame = copyOf(at(before.frames, before.frames.length - 1));
-    this.thread = { ...before, frames: before.frames.with(-1, this.frame) };
+    this.thread = withTopFrame(before, this.frame);
     this.scope = { thread: this.thread, frame: this.frame, locals: this.frame.locals };
     this.move = {
       before,
@@ -337,7 +333,7 @@ export class Execution {
   private fail(property: PropertyId, details: Pick<Move["failures"][number], "evidence" | "invalid">): void {
     if (!this.rules.watched.has(property)) return;
     const frame = copyOf(this.frame);
-    const thread = { ...this.thread, frames: this.thread.frames.with(-1, frame) };
+    const thread = withTopFrame(this.thread, frame);
     this.move.failures.push({ property, thread, frame, site: siteOf(thread.frames), ...details });
   }
 

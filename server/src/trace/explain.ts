@@ -268,7 +268,7 @@ class Narrator {
     const direct = (access: MemoryAccess, { entry = 0 }: Move): boolean =>
       first < entry && entry <= last && reads.some((read) => covers(access, read));
     const found = this.lastWrite(direct);
-    if (found || !thread || !evidence?.locals.size) return found;
+    if (found || !thread || (reads.length > 0 && !evidence?.locals.size)) return found;
     const sources = loadsInto(frame?.function.code ?? [], evidence?.locals.keys() ?? []);
     const counts = ({ writes, site }: MemoryAccess): boolean =>
       !writes && (sources.size === 0 || sources.has(site.instruction));
@@ -339,7 +339,7 @@ class Narrator {
       const where = site?.focus && property.kind !== "assertion" ? ` in ${names.text(site.focus)}` : "";
       return { message: `${who} ${fault}${where}${shown ? `, with ${shown}` : ""}.`, site, related: [], endings };
     }
-    const head = `${this.title}${property.name || !property.text ? "" : ` ${property.text.replace(/\s+/g, " ")}`} fails`;
+    const head = `${this.title}${property.name || ["", "0", "false"].includes(property.text) ? "" : ` ${property.text.replace(/\s+/g, " ")}`} fails`;
     if (["rely", "guarantee", "assigns"].includes(property.kind) && cause)
       return {
         message: `${head}: ${cause}${property.kind === "rely" ? ` while ${who} ran` : ""}.`,

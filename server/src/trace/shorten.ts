@@ -13,7 +13,9 @@ export interface Confirmed {
 }
 
 /** The moves that shortening may spend. It is a count, so that a witness always gives the same trace. */
-const BUDGET = 5000;
+const BUDGET = 3000;
+/** A run this short has few moves to spare, so its thread switches come first. */
+const SHORT_RUN = 40;
 const TRIES_OF_A_LONG_RUN = 24;
 
 /** The stretches of moves by one thread, as start and end. */
@@ -94,7 +96,7 @@ export function shorten(original: Confirmed, witness: Witness, { hints, outOfTim
   let left = Math.max(BUDGET, TRIES_OF_A_LONG_RUN * length);
   for (let before = Infinity; cost(best.run) < before && left > 0;) {
     before = cost(best.run);
-    for (const pass of [removals, mergers])
+    for (const pass of length < SHORT_RUN ? [mergers, removals] : [removals, mergers])
       for (const moves of pass(() => best.run.moves)) {
         if (pass === removals && moves.length === best.run.moves.length) continue;
         if ((left -= moves.length + 10) < 0 || outOfTime()) return best;

@@ -156,6 +156,18 @@ export interface Oracle {
   readonly bindings?: Evidence["bindings"];
 }
 
+// Every move makes these two copies. Naming the fields is several times faster than spreading them.
+export function copyOf({ function: callee, pc, locals, objects, passed, guards }: Frame): Frame {
+  return { function: callee, pc, locals: locals.slice(), objects, passed, guards };
+}
+
+export function withTopFrame(thread: Thread, frame: Frame): Thread {
+  const { id, me, name, declaration, status, passed, labels, held, entered, jobs, inJob } = thread;
+  const frames = thread.frames.slice();
+  frames[frames.length - 1] = frame;
+  return { id, me, name, declaration, frames, status, passed, labels, held, entered, jobs, inJob };
+}
+
 export function noEvidence(): Evidence {
   return { reads: [], locals: new Map(), bindings: new Map() };
 }

@@ -1,6 +1,7 @@
 import type { EngineContext } from "../../model/finding";
 import type { FlatProgram } from "../../model/program";
 import type { PropertyId } from "../../model/property";
+import { Unsupported } from "../../model/unsupported";
 import { at } from "../../model/walk";
 import { schedulerFor } from "../../trace/scheduler";
 import { Findings } from "./findings";
@@ -8,7 +9,6 @@ import { Beyond } from "./layout";
 import { LIVENESS_KINDS, Study } from "./study";
 import { Survey } from "./survey";
 import type { Variant } from "./system";
-import { Unsupported } from "../../model/unsupported";
 
 /** The work goes in rounds, whose length in milliseconds doubles from the first to the last. */
 const FIRST_ROUND = 3;
@@ -33,6 +33,7 @@ class Campaign {
   private readonly started = performance.now();
   private readonly patience: number;
   private readonly periodic: boolean;
+  private readonly credits = new Map<Study, number>();
   private survey?: Survey;
   private reported = 0;
 
@@ -100,7 +101,7 @@ class Campaign {
     const [variant] = waiting;
     const busy = findings.studies.filter((study) => this.searches(study));
     const timeBound = busy.some(({ system }) => system.variant.horizon !== undefined);
-    if (!variant || (busy.length > 0 && (round < LONGEST_ROUND / 4 || (timeBound && this.elapsed() < this.patience))))
+    if (!variant || (busy.length > 0 && (round < LONGEST_ROUND || (timeBound && this.elapsed() < this.patience))))
       return;
     waiting.shift();
     const open = new Set([...findings.open].filter((goal) => variant.horizon === undefined || !this.needsCycles(goal)));
@@ -128,10 +129,6 @@ class Campaign {
 
   private work(study: Study, milliseconds: number): void {
     const { context } = this;
-    const until = (share: number): (() => boolean) => {
-      const end = performance.now() + Math.min(share * milliseconds, context.remaining());
-      return () => performance.now() >= end || study.open.size === 0;
-    };
     const cyclesOnly = [...study.open].every((goal) => this.needsCycles(goal) || goal === this.flat.builtin.overflow);
     const walkShare =
       cyclesOnly || (study.exhaustive && this.elapsed() > EAGER_MILLISECONDS)
@@ -139,10 +136,15 @@ class Campaign {
         : this.elapsed() > EAGER_MILLISECONDS
           ? 0.5
           : 0.3;
-    if (this.searches(study)) study.advance(until(1 - walkShare));
+    const end = performance.now() + Math.min((1 - walkShare) * milliseconds, context.remaining());
+    if (this.searches(study)) study.advance(() => performance.now() >= end);
     this.findings.conclude(study);
-    const stop = until(walkShare);
-    while (this.walks(study) && !stop()) study.walker.walk(() => context.remaining() <= 0 || study.open.size === 0);
+    // A run is never cut short for its share of the time, so what it overdraws is owed.
+    const start = performance.now();
+    const credit = (this.credits.get(study) ?? 0) + (this.searches(study) ? walkShare : 1) * milliseconds;
+    const stop = (): boolean => context.remaining() <= 0 || study.open.size === 0;
+    while (this.walks(study) && performance.now() - start < credit && !stop()) study.walker.walk(stop);
+    this.credits.set(study, this.searches(study) ? Math.min(0, credit - (performance.now() - start)) : 0);
   }
 
   private report(): void {

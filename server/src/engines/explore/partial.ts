@@ -22,19 +22,21 @@ export function findPartialDeadlock(search: Search, outOfTime: () => boolean): n
       if ((word(graph.data, edge + 1) & IGNORED) === 0) successors.push(word(graph.data, edge));
   };
   components(table.size, new Uint8Array(search.expanded).keys(), edges, (members, isMember) => {
-    let changers: Set<number> | undefined;
+    /** For each thread that moves in the component: whether it changes anything. */
+    let movers: Map<number, boolean> | undefined;
     for (const state of members) {
       if (!graph.isExpanded(state)) return false;
       for (let edge = graph.from(state), end = graph.to(state); edge < end; edge += 2) {
         const flags = word(graph.data, edge + 1);
         if (flags & (SPURIOUS | FOREIGN)) continue;
         if (flags & (LEAVES | SAMPLED) || ((flags & IGNORED) === 0 && !isMember(word(graph.data, edge)))) return false;
-        if ((flags & IGNORED) === 0) changers ??= new Set();
-        if (flags & CHANGES) changers?.add(flags >>> THREAD_SHIFT);
+        if (flags & IGNORED) continue;
+        const thread = flags >>> THREAD_SHIFT;
+        movers ??= new Map();
+        movers.set(thread, (flags & CHANGES) !== 0 || movers.get(thread) === true);
       }
     }
-    if (changers && hasVictim(search, members, changers))
-      found = members.reduce((left, right) => Math.min(left, right));
+    if (movers && hasVictim(search, members, movers)) found = members.reduce((left, right) => Math.min(left, right));
     return found !== undefined;
   });
   return found;
@@ -43,7 +45,7 @@ export function findPartialDeadlock(search: Search, outOfTime: () => boolean): n
 function hasVictim(
   { system, table, waits }: Search,
   members: readonly number[],
-  changers: ReadonlySet<number>,
+  movers: ReadonlyMap<number, boolean>,
 ): boolean {
   const first = table.state(members[0] ?? 0);
   if (first.includes(HALTED, 1)) return false;
@@ -53,6 +55,6 @@ function hasVictim(
   );
   const suspects = threads.filter((thread) => waits.mustProceed(thread));
   const isStuck = (thread: number): boolean =>
-    !changers.has(thread) && members.every((state) => waits.waits(table.state(state), thread));
-  return suspects.some(isStuck) && !threads.every(isStuck);
+    !movers.get(thread) && members.every((state) => waits.waits(table.state(state), thread));
+  return suspects.some(isStuck) && threads.some((thread) => movers.has(thread) && !isStuck(thread));
 }

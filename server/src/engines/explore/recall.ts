@@ -15,7 +15,7 @@ export interface Effect {
 }
 
 /** Small searches end before remembering would pay. */
-const WARM_UP = 300;
+const WARM_UP = 1000;
 const MOST_WORDS = 24;
 const MOST_EFFECTS = 100_000;
 const MOST_THREAD_STATES = 2 ** 20;
@@ -28,7 +28,8 @@ const KEY_HEADER = 2;
 export class Recall {
   private attempts = 0;
   private hits = 0;
-  private retired = false;
+  /** Nothing is remembered before this many attempts. */
+  private resting = WARM_UP;
   /** By thread and by its state: an index into `dependencies`, or 0 for none yet, or -1 if they are too many. */
   private lists: Int32Array[] = [];
   /** Each holds all the words that some move from one state of one thread has touched. */
@@ -41,7 +42,7 @@ export class Recall {
 
   /** Whether the move that is about to be run should be watched. */
   wants(thread: number, state: number): boolean {
-    return !this.retired && ++this.attempts > WARM_UP && state < MOST_THREAD_STATES && this.listOf(thread, state) >= 0;
+    return ++this.attempts > this.resting && state < MOST_THREAD_STATES && this.listOf(thread, state) >= 0;
   }
 
   find(thread: number, state: number, threads: number): Effect | undefined {
@@ -57,7 +58,7 @@ export class Recall {
   add(thread: number, state: number, threads: number, touched: ReadonlySet<number>, effect: Effect): void {
     const { shadows } = this.layout;
     let list = this.listOf(thread, state);
-    if (list < 0 || this.retired) return;
+    if (list < 0 || this.attempts <= this.resting) return;
     const known = this.dependencies[list] ?? new Int32Array(0);
     const words = new Set([...known, ...touched]);
     for (const index of touched) if (shadows[index] !== 0) words.add(word(shadows, index) >> 5);
@@ -78,8 +79,9 @@ export class Recall {
 
   private grow(effect?: Effect): void {
     const size = this.effects.push(effect);
-    this.retired = size % 8192 === 0 && this.hits < 2 * size;
-    if (this.retired || size === MOST_EFFECTS) this.clear();
+    const useless = size % 512 === 0 && this.hits < size * Math.min(1, size / 4096);
+    if (useless) this.resting = 8 * this.attempts;
+    if (useless || size === MOST_EFFECTS) this.clear();
   }
 
   private listOf(thread: number, state: number): number {

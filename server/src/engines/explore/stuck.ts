@@ -3,7 +3,7 @@ import { hasExit } from "../../trace/spinning";
 import { CHANGES, DROPPED, SAMPLED, SPURIOUS, STOPS } from "./outcomes";
 import { word } from "./pool";
 import { ATOMIC, WRITES } from "./run";
-import { ABLE, MAY_CHANGE, MAY_STOP, type System } from "./system";
+import { ABLE, MAY_CHANGE, type System } from "./system";
 import { HALTED } from "./threads";
 
 const CACHE = 1 << 14;
@@ -75,8 +75,7 @@ export class Waits {
         continue;
       }
       const ability = system.peek(thread);
-      if (ability & (MAY_CHANGE | MAY_STOP) && ability & ABLE) return false;
-      if (ability & ABLE && this.getsOn(thread)) return false;
+      if (ability & MAY_CHANGE || (ability & ABLE && this.getsOn(thread))) return false;
       if (ability & ABLE) spinners.push(thread);
     }
     if (!matters || spinners.length === 0) return matters;

@@ -296,6 +296,7 @@ export class System {
       this.writes = undefined;
     }
     if (ability < 0) run.accesses.length = accesses;
+    if (ability < 0 && thread === 0) this.limits.add("the runs in which setup does not wait");
     if (this.writes) this.noteWrites(thread);
     run.layout.store.rollBack();
     this.sampled ||= run.chooser.sampled || run.formulas.vague;
