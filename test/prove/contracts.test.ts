@@ -141,3 +141,43 @@ describe("contracts", () =>
       }`,
     ],
   ]));
+
+describe("algorithms", () =>
+  testTwins([
+    [
+      "binary search",
+      "absent",
+      r`
+      /*@ requires n >= 0 && \valid(a + (0 .. n - 1));
+          requires \forall int i, j; 0 <= i <= j < n ==> a[i] <= a[j];
+          assigns \nothing;
+          ensures found: \result >= 0 ==> \result < n && a[\result] == x;
+          ensures absent: \result < 0 ==> \forall int k; 0 <= k < n ==> a[k] != x; */
+      int search(const int *a, int n, int x) {
+        int low = 0, high = n - 1;
+        /*@ loop invariant 0 <= low && high < n;
+            loop invariant \forall int k; 0 <= k < n && a[k] == x ==> low <= k <= high;
+            loop variant high - low; */
+        while (low «<=¦<» high) {
+          int mid = low + (high - low) / 2;
+          if (a[mid] == x) return mid;
+          if (a[mid] < x) low = mid + 1; else high = mid - 1;
+        }
+        return -1;
+      }`,
+    ],
+    [
+      "a copy between arrays that may not overlap",
+      "same",
+      r`
+      #include <stddef.h>
+      /*@ requires «\separated(to + (0 .. n - 1), from + (0 .. n - 1)) &&¦» \valid(to + (0 .. n - 1)) && \valid(from + (0 .. n - 1));
+          assigns to[0 .. n - 1];
+          ensures same: \forall int k; 0 <= k < n ==> to[k] == from[k]; */
+      void copy(int *to, const int *from, size_t n) {
+        /*@ loop invariant 0 <= i <= n;
+            loop invariant \forall int k; 0 <= k < i ==> to[k] == from[k]; */
+        for (size_t i = 0; i < n; i++) to[i] = from[i];
+      }`,
+    ],
+  ]));

@@ -225,3 +225,71 @@ describe("progress", () =>
       }`,
     ],
   ]));
+
+describe("lock-free idioms", () =>
+  testTwins([
+    [
+      "a sequence lock",
+      "consistent",
+      r`
+      int sequence, a, b;
+      /*@ racy sequence, a, b;
+          invariant settled: sequence >= 0 && (sequence % 2 == 0 ==> a == b);
+          predicate Writer = sequence >= \old(sequence) && (a != \old(a) || b != \old(b) ==> sequence % 2 == 1 && sequence == \old(sequence));
+      */
+      /*@ thread; repeat; rely \only(); guarantee keeps: Writer; */
+      void put(int value) {
+        sequence = sequence + 1;
+        a = value;
+        b = value;
+        sequence = sequence + 1;
+      }
+      /*@ thread *; repeat; rely Writer; */
+      void get(void) {
+        int start = sequence;
+        if (start & «1¦0») return;
+        int x = a;
+        int y = b;
+        if (sequence == start) {
+          //@ assert consistent: x == y;
+        }
+      }`,
+    ],
+    [
+      "a ring buffer whose counters never wrap",
+      "fifo",
+      r`
+      #define M 4
+      int slot[M], head, tail;
+      /*@ racy head, tail;
+          invariant shape: 0 <= head <= tail <= head + M;
+          invariant content: \forall int k; head <= k < tail ==> slot[k % M] == k; */
+      /*@ thread; repeat; rely \only(head) && head >= \old(head); */
+      void produce(void) {
+        int t = tail;
+        if (t - head == M «¦+ 1») return;
+        slot[t % M] = t;
+        tail = t + 1;
+      }
+      /*@ thread; repeat; rely head == \old(head) && tail >= \old(tail); */
+      void consume(void) {
+        int h = head;
+        if (h == tail) return;
+        int v = slot[h % M];
+        //@ assert fifo: v == h;
+        head = h + 1;
+      }`,
+    ],
+    [
+      "a maximum by compare-and-swap",
+      "done",
+      r`
+      #include <stdatomic.h>
+      atomic_int best;
+      /*@ thread *; repeat; rely up: best >= \old(best); guarantee best >= \old(best); ensures done: best >= v; */
+      void offer(int v) {
+        int seen = atomic_load(&best);
+        «while¦if» (seen < v && !atomic_compare_exchange_weak(&best, &seen, v)) {}
+      }`,
+    ],
+  ]));

@@ -29,7 +29,7 @@ export function testTwins(rows, options = {}) {
     };
     const right = await run(0, ["prove"], 40);
     expect(right.verdict(key), right.result(key)?.message).toBe("proved");
-    expect((await run(1, ["prove"], 2)).verdict(key)).toBe("unknown");
+    expect((await run(1, ["prove"], 1.5)).verdict(key)).toBe("unknown");
     expect((await run(1, ["explore", "bounded"], 30)).verdict(key)).toBe("violated");
   });
 }

@@ -43,22 +43,30 @@ export function unsigned(literal: Term): Term {
   return literal.operator === "not" ? not(literal) : literal;
 }
 
+/** For each new value, a variable that holds it: the first of several. */
+function holders(changes: readonly (readonly [Term, Term])[]): Map<Term, Term> {
+  const named = new Map<Term, Term>();
+  const name = (value: Term, holder: Term): void => {
+    if (freeVariables(value).size > 0 && !named.has(value)) named.set(value, holder);
+  };
+  for (const [each, value] of changes) {
+    name(value, each);
+    if (each.sort === "Pointer") for (const part of [tagOf, offsetOf]) name(part(value), part(each));
+  }
+  return named;
+}
+
 /** What plainly holds after a rule: its guard and its assignments, in terms of the new values. */
 export function consequencesOf({ guard, head }: Rule): Term[] {
   const changes = [...head.values].filter(([each]) => !head.relation.positions.has(each));
-  const named = new Map<Term, Term>();
-  for (const [each, value] of changes)
-    if (value.operator !== "number" && value.operands.length + freeVariables(value).size > 0 && !named.has(value))
-      named.set(value, each);
-  for (const [each, value] of changes)
-    for (const part of each.sort === "Pointer" ? [tagOf, offsetOf] : [])
-      if (part(value).operator !== "number") named.set(part(value), part(each));
-  const rename = substitution(named);
+  const named = holders(changes);
   const assignments = changes.flatMap(([each, value]) => {
-    if (isArray(each)) return [same(each, named.get(value) ?? each)];
-    if (each.sort === "Bool") return [iff(each, named.get(value) ?? value)];
+    const holder = named.get(value) ?? value;
+    if (each.sort === "Bool") return [iff(each, holder)];
+    if (isArray(each)) return holder.operator === "variable" ? [same(each, holder)] : [];
     const parts = substitution(new Map([...named].filter(([term]) => term !== value)))(value);
-    return [...conjuncts(same(each, parts)), ...conjuncts(same(each, named.get(value) ?? each))];
+    return [...conjuncts(same(each, parts)), ...conjuncts(same(each, holder))];
   });
-  return [...conjuncts(guard).map(rename), ...assignments];
+  const renamings = [named, holders(changes.toReversed())].map(substitution);
+  return [...renamings.flatMap((rename) => conjuncts(guard).map(rename)), ...assignments];
 }

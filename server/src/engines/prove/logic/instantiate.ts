@@ -16,6 +16,7 @@ export type Unfold = (application: Term) => Term | undefined;
 const LISTS = -1;
 const UNINDEXED = -2;
 const ARGUMENTS = -3;
+const DIVIDENDS = -4;
 /** Terms that come from instances are used for more instances only this deep. */
 const GENERATIONS = 2;
 const MOST_INSTANCES = 4000;
@@ -29,6 +30,7 @@ interface Trigger {
 function indicesOf(term: Term): { family: number; index: Term }[] {
   if (term.operator === "uninterpreted")
     return term.operands.filter(({ sort }) => sort === "Int").map((index) => ({ family: ARGUMENTS, index }));
+  if (term.operator === "mod") return [{ family: DIVIDENDS, index: operand(term, 0) }];
   if (term.operator !== "select" && term.operator !== "nth") return [];
   return [{ family: term.operator === "nth" ? LISTS : (operand(term, 0).family ?? 0), index: operand(term, 1) }];
 }
@@ -47,7 +49,9 @@ function triggersOf(quantifier: Term): Trigger[] {
         triggers.push({ family, factor, rest });
     }
   });
-  return triggers;
+  // A remainder is a last resort: it is how a ring buffer is indexed, but also how pointers are aligned.
+  const direct = triggers.filter(({ family }) => family !== DIVIDENDS);
+  return direct.length > 0 ? direct : triggers.filter(({ factor }) => factor > 0n);
 }
 
 /** Gathers the facts about quantifiers and logic functions that a set of formulas needs. */
