@@ -94,6 +94,11 @@ describe("functions alone", () => {
       "struct { «char¦int» a[2]; } g;\n/*@ requires \\valid(p); ensures kept: *p == 1; */ void f(int *p) { *p = 1; g.a[1] = 2; }",
     ],
     [
+      "a pointer to characters may point into anything",
+      "kept",
+      "int g;\n/*@ requires \\valid(p); ensures kept: g == 1; */ void f(«short¦char» *p) { g = 1; *p = 2; }",
+    ],
+    [
       "rows may overlap",
       "kept",
       `/*@ requires \\valid(p + (0 .. 1)) && \\valid(q + (0 .. 1)) && «\\separated(p + (0 .. 1), q + (0 .. 1))¦p != q»;
@@ -170,6 +175,17 @@ describe("functions alone", () => {
     const { summary } = outer.functions.find(({ name, library }) => name === "inner" && !library);
     expect(summary.restsOn.map((id) => properties[id].kind)).toEqual(["assigns", "requires", "ensures"]);
     expect(outer.goals.map((id) => properties[id].name)).not.toContain("up");
+  });
+
+  test.each([
+    ["its own contract at a recursive call", "assigns \\nothing;", "n ? f(n - 1, p) : 0", true],
+    ["the globals that a body names as its frame", "", "n ? f(n - 1, p) : (g = 0)", true],
+    ["no summary of a body that writes through a pointer", "", "n ? f(n - 1, p) : (*p = 0)", false],
+  ])("a function gets %s", async (_, frame, value, summarised) => {
+    const { programs } = await compileText(
+      `int g;\n/*@ ${frame} ensures \\result == 0; */ int f(int n, int *p) { return ${value}; }`,
+    );
+    expect(programs[0].functions.some(({ summary }) => summary)).toBe(summarised);
   });
 
   test("an edit to one body leaves an unrelated program as it was", async () => {

@@ -15,6 +15,18 @@ describe("sequential C", () => {
   });
 });
 
+describe("the order of evaluation", () => {
+  const setter = "int x, y; int set(void) { x = 1; return 0; } int add(int a, int b) { return a + b; }";
+  testTwins([["of arguments is either", "assertion", `${setter} int main(void) { assert(!add(«y¦x», set())); }`]]);
+
+  test("of operators is an assumption where a call may change an operand", async () => {
+    const assumed = async (sum) =>
+      (await compileText(`${setter} int main(void) { return ${sum}; }`)).programs[0].assumptions;
+    expect(await assumed("x + set()")).toEqual([expect.stringContaining("from left to right")]);
+    expect(await assumed("x + add(1, 2)")).toEqual([]);
+  });
+});
+
 describe("undefined behaviour", () => {
   const main = (body) => `int main(void) { ${body} return 0; }`;
   testTwins([
@@ -72,6 +84,14 @@ describe("functions without a body", () => {
     const { programs } = await compileText(text);
     const marked = programs[0].functions.flatMap(({ code }) => code).filter((item) => item.unmodelled || item.reason);
     expect(marked[0]?.kind).toBe(kind);
+  });
+
+  test("a callback that is never made is a bound", async () => {
+    const bounds = async (given) =>
+      (await compileText(`void on(void (*)(void)); void f(void) {} int main(void) { on(${given}); }`)).programs[0]
+        .bounds;
+    expect(await bounds("f")).toEqual(["on never calls a function that it is given"]);
+    expect(await bounds("0")).toEqual([]);
   });
 
   test("what is assumed is listed, and weak orders are a bound", async () => {

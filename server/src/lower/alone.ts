@@ -88,7 +88,7 @@ function linkPointers(frame: Frame, source: CFunction, start: readonly Area[]): 
     made.push(...layer);
   }
   if (!complete) builder.bounds.add(`data that is linked by pointers is at most ${DEPTH} links deep at the start`);
-  if (cells.length > 0) builder.assumptions.add("a pointer in memory points only to objects of its own type");
+  if (cells.length > 0) builder.assumptions.add("a pointer in memory points to objects of its own type, as C requires");
   const areas = [...start.filter(({ address }) => !isGhost(builder, address)), ...made];
   for (const { address, target } of cells) code.store(address, anyPointer(frame, target, areas));
   return made;

@@ -8,6 +8,7 @@ import { LONG, POINTER } from "../model/types";
 import { contains } from "../model/walk";
 import type { Frame } from "./frame";
 import { functionPointer } from "./functions";
+import { isConstant } from "./globals";
 import { cellsOf, cellType, compatible, offsetsOf, positionsIn, WORD } from "./shapes";
 import * as term from "./terms";
 
@@ -98,6 +99,14 @@ function anyIndex({ code }: Frame, count: Expression): Expression {
 
 /** The ways to point at a `target` in the areas. Each emits the choice of its indices. */
 export function pointersInto(frame: Frame, target: CType, areas: readonly Area[]): (() => Expression)[] {
+  // A pointer to characters may point at any byte.
+  if (target.kind === "void" || (target.kind === "int" && target.rank === "char"))
+    return areas
+      .filter(({ type }) => target.const || !isConstant(type))
+      .map(({ address, type, count }) => () => {
+        const bytes = term.arithmetic("*", count, constant(sizeOf(type) ?? 1));
+        return term.offset(address, anyIndex(frame, bytes), 1);
+      });
   const fits = (part: CType): boolean => compatible(part, target) && (!part.const || target.const === true);
   return areas.flatMap(({ address, type, count }) =>
     positionsIn(type, fits, frame.unit.target).map((position) => (): Expression => {

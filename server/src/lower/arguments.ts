@@ -126,7 +126,7 @@ function isRootedAt(region: Region, local: LocalTerm): boolean {
 }
 
 /** The elements that a region needs from its pointer on, if it is `p` or `p + (0 .. n)` with `n` known beforehand. */
-function lengthOf({ address, size, indices }: Region, element: number): Expression | undefined {
+function lengthOf({ code }: Frame, { address, size, indices }: Region, element: number): Expression | undefined {
   const [range, ...others] = indices;
   if (!range) return address.kind === "local" ? constant(Math.ceil(size / element), LONG) : undefined;
   const isRow = address.kind === "offset" && address.base.kind === "local" && address.index.kind === "bound";
@@ -136,11 +136,12 @@ function lengthOf({ address, size, indices }: Region, element: number): Expressi
   );
   if (!isRow || address.scale !== element || others.length > 0 || isOpen || (term.valueOf(range.low) ?? -1n) < 0n)
     return undefined;
-  const count = term.arithmetic("+", range.high, constant(1));
-  return term.convert(term.choose(term.compare(">", count, constant(0)), count, term.zero(count.type)), LONG);
+  const count = code.hold(term.convert(term.arithmetic("+", range.high, constant(1)), LONG));
+  return code.hold(term.choose(term.compare(">", count, constant(0)), count, term.zero(LONG)));
 }
 
-function describePointer(variable: Variable, local: LocalTerm, required: Expression, char: CType): Pointer {
+function describePointer(frame: Frame, variable: Variable, local: LocalTerm, required: Expression): Pointer {
+  const { char } = frame.unit.target;
   const declared = pointee(variable.type);
   const target = declared.kind === "void" || !sizeOf(declared) ? char : { ...declared, const: false };
   const regions: Region[] = [];
@@ -149,13 +150,15 @@ function describePointer(variable: Variable, local: LocalTerm, required: Express
   });
   const { declaredArray } = variable;
   const length = declaredArray?.kind === "array" ? declaredArray.length : undefined;
-  const lengths = regions.map((region) => lengthOf(region, sizeOf(target) ?? 1));
+  const lengths = regions.map((region) => lengthOf(frame, region, sizeOf(target) ?? 1));
   if (length !== undefined) lengths.push(constant(length, LONG));
   const isSingle = lengths.length === 0 && !declaredArray && target.kind !== "array" && (sizeOf(target) ?? 1) > 1;
-  const count = lengths.reduce<Expression | undefined>(
-    (most, next) => most && next && term.choose(term.compare(">", next, most), next, most),
-    isSingle ? constant(1, LONG) : lengths[0],
-  );
+  const count = lengths
+    .slice(1)
+    .reduce<Expression | undefined>(
+      (most, next) => most && next && frame.code.hold(term.choose(term.compare(">", next, most), next, most)),
+      isSingle ? constant(1, LONG) : lengths[0],
+    );
   return { variable, local, target, regions, count };
 }
 
@@ -217,7 +220,8 @@ function choosePointers(frame: Frame, unordered: readonly Pointer[], required: E
     // A `void *` often carries a number.
     const bare = (): Expression => (pointee(variable.type).kind === "void" ? code.havoc(POINTER) : term.NULL);
     code.assign(local, anyOf(frame, [...own, ...others, ...(isNeverNull(required, pointer) ? [] : [bare])]));
-    if (!isPrivate(pointer)) builder.assumptions.add("a pointer argument points only to objects of its own type");
+    if (!isPrivate(pointer))
+      builder.assumptions.add("a pointer argument points to objects of its own type, as C requires");
     made.push({ pointer, area });
   });
   return made.map(({ area }) => area);
@@ -225,13 +229,13 @@ function choosePointers(frame: Frame, unordered: readonly Pointer[], required: E
 
 /** Chooses the arguments. The caller must still assume the function's `requires`. */
 export function chooseArguments(frame: Frame, source: CFunction): Arguments {
-  const { code, unit } = frame;
+  const { code } = frame;
   const values = source.parameters.map(({ type, name }) =>
     code.local(valueType(type), isAggregate(type) ? undefined : name),
   );
   const required = term.and(...requirements(frame, source, bindingsOf(source, values)));
   const named = variablesIn([source.body, source.clauses]);
-  const pointers: Pointer[] = [];
+  const open: [Variable, LocalTerm][] = [];
   const areas: Area[] = [];
   source.parameters.forEach((variable, index) => {
     const { type } = variable;
@@ -245,8 +249,9 @@ export function chooseArguments(frame: Frame, source: CFunction): Arguments {
       code.assign(local, given);
     else if (type.kind !== "pointer") code.assign(local, anyValue(frame, type, valuesOf(required, local)));
     else if (type.target.kind === "function") code.assign(local, anyPointer(frame, type.target, []));
-    else pointers.push(describePointer(variable, local, required, unit.target.char));
+    else open.push([variable, local]);
   });
+  const pointers = open.map(([variable, local]) => describePointer(frame, variable, local, required));
   return { values, areas: [...areas, ...choosePointers(frame, pointers, required)] };
 }
 

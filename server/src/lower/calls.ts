@@ -7,12 +7,13 @@ import { INT, POINTER, type Shape } from "../model/types";
 import { at } from "../model/walk";
 import { checkBeforeCall } from "./abstraction";
 import { slotSize } from "./builtins";
+import { dependOnOrder } from "./effects";
 import { value } from "./expressions";
 import type { Frame } from "./frame";
 import { functionTerm, inPlaceMeaning, specialise } from "./functions";
 import { store } from "./places";
 import { isAggregate, pointee, valueType } from "./shapes";
-import { stringIn, withoutCasts } from "./survey";
+import { has, stringIn, withoutCasts } from "./survey";
 import { convert, moved, NULL, zero } from "./terms";
 
 export type CallNode = CExpression & { readonly kind: "call" };
@@ -89,9 +90,32 @@ function packRest(frame: Frame, operands: readonly CExpression[], values: readon
   return address;
 }
 
+/** Compilers evaluate arguments from either end, so where that matters both orders are tried. */
+function evaluateOperands(frame: Frame, operands: readonly CExpression[]): Expression[] {
+  const { code } = frame;
+  if (frame.library || !dependOnOrder(operands)) return operands.map((operand) => value(frame, operand));
+  if (frame.reordering || has(operands, ({ kind }) => kind === "statements")) {
+    assumeOrder(frame, at(operands, 0).span);
+    return operands.map((operand) => value(frame, operand));
+  }
+  const slots = operands.map((operand) => ({ operand, result: code.local(valueType(operand.type)) }));
+  frame.reordering = true;
+  code.either(
+    [slots, slots.toReversed()].map((order) => () => {
+      for (const { operand, result } of order) code.assign(result, value(frame, operand));
+    }),
+  );
+  frame.reordering = false;
+  return slots.map(({ result }) => result);
+}
+
+export function assumeOrder({ builder }: Frame, { line }: Span): void {
+  builder.assumptions.add(`the operands on line ${line} are evaluated from left to right, an assignment's value first`);
+}
+
 /** An aggregate result goes to memory whose address comes first. The address of the rest comes last. */
 function passed(frame: Frame, node: CallNode, type: FunctionType): Expression[] {
-  const values = node.operands.map((operand) => value(frame, operand));
+  const values = evaluateOperands(frame, node.operands);
   const result = isAggregate(type.result) ? [frame.scratch("a result", frame.shape(type.result), node.span)] : [];
   if (!type.variadic) return [...result, ...values];
   const named = type.parameters.map((parameter, index) => values[index] ?? zero(valueType(parameter)));
@@ -111,6 +135,7 @@ function callInPlace(frame: Frame, node: CallNode, callee: CFunction, wanted: bo
 export function call(frame: Frame, node: CallNode, wanted: boolean, target?: CType): Expression {
   const { code } = frame;
   const { span } = node;
+  frame.calls++;
   const named = withoutCasts(node.callee);
   const direct = named.kind === "function" ? named.function : undefined;
   const meaning = direct && inPlaceMeaning(frame, direct);

@@ -10,6 +10,7 @@ import { INT, INTEGER, LONG } from "../model/types";
 import { contains, substitute } from "../model/walk";
 import { anyValue, equated, scramble, valuesOf, wholeRegion } from "./arbitrary";
 import { callLibrary } from "./calls";
+import { globalsWrittenBy } from "./effects";
 import { condition, type Context, formula, readsState, regionsOf } from "./formulas";
 import { type Binding, type Frame, isCoveredAlone, type Scope } from "./frame";
 import { instance, type Role } from "./functions";
@@ -128,29 +129,42 @@ function assignedTypes(source: CFunction): CExpression["type"][] {
 /** A contract says nothing of these, so a body that may matter to them cannot be left out. */
 const BEYOND_CONTRACTS = ["liveness", "step clauses", "history", "labelled history", "the library", "frees"];
 
+/** With no `assigns`, a body that writes only globals by name has those as its frame. */
+function inferredFrame(source: CFunction): Variable[] | undefined {
+  const written = clausesOf(source, "ensures").length > 0 ? globalsWrittenBy(source) : undefined;
+  return written && [...written];
+}
+
 export function summaryOf(contract: Contract): ModelFunction["summary"] {
   const { frame, source } = contract;
   const { builder } = frame;
-  const frameCondition = isCoveredAlone(builder, source) ? assignsProperty(contract) : undefined;
-  if (frameCondition === undefined || clausesOf(source, "rely").length > 0) return undefined;
-  if (holdsPointers(frame, [source.type.result, ...assignedTypes(source)])) return undefined;
+  if (!isCoveredAlone(builder, source) || clausesOf(source, "rely").length > 0) return undefined;
+  const stated = assignsProperty(contract);
+  const types = stated === undefined ? inferredFrame(source)?.map(({ type }) => type) : assignedTypes(source);
+  if (!types || holdsPointers(frame, [source.type.result, ...types])) return undefined;
   if (BEYOND_CONTRACTS.some((feature) => builder.uses(feature))) return undefined;
   const claims = clausesOf(source, "requires", "ensures").map((clause) =>
     frame.claim(clause, clause.kind, clause.formula),
   );
-  return { function: instance(builder, source, "summary"), restsOn: [frameCondition, ...claims] };
+  return {
+    function: instance(builder, source, "summary"),
+    restsOn: stated === undefined ? claims : [stated, ...claims],
+  };
 }
 
 /** With no `assigns`: the globals of which `ensures` tells the new value, and what the pointers point to. */
 function impliedRegions(contract: Contract): Region[] {
   const { frame, source, parameters } = contract;
   const { builder } = frame;
+  const whole = (variable: Variable): Region =>
+    wholeRegion(term.addressOf(globalObject(builder, variable)), variable.type);
+  if (source.body) return (inferredFrame(source) ?? []).map(whole);
   const effects = clausesOf(source, "ensures")
     .flatMap((clause) => conjunctsOf(clause.formula.expression))
     .filter((part) => has(part, ({ kind }) => kind === "old") || !has(part, ({ kind }) => kind === "result"));
   const globals = [...variablesIn(effects)]
     .filter(({ storage, type }) => storage !== "automatic" && !isConstant(type))
-    .map((variable) => wholeRegion(term.addressOf(globalObject(builder, variable)), variable.type));
+    .map(whole);
   if (clausesOf(source, "acquires", "releases").length > 0) return globals;
   const declared = clausesOf(source, "requires")
     .flatMap((clause) => conjunctsOf(clause.formula.expression))
@@ -158,8 +172,8 @@ function impliedRegions(contract: Contract): Region[] {
   const pointed = [...parameters].flatMap(([{ type, declaredArray }, binding]) => {
     if (binding.kind !== "value" || !isWritable(frame, type)) return [];
     const own = declared.filter((region) => keyOf(term.rootOf(region.address)) === keyOf(term.rootOf(binding.value)));
-    const whole = declaredArray && sizeOf(declaredArray) ? declaredArray : pointee(type);
-    return own.length > 0 ? own.map((region) => frozen(frame, region)) : [wholeRegion(binding.value, whole)];
+    const target = declaredArray && sizeOf(declaredArray) ? declaredArray : pointee(type);
+    return own.length > 0 ? own.map((region) => frozen(frame, region)) : [wholeRegion(binding.value, target)];
   });
   return [...globals, ...pointed];
 }

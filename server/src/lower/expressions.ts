@@ -1,12 +1,13 @@
 /** C's expressions. Effects and accesses become instructions, in left-to-right order; the rest is a term. */
 import type { CType } from "../c/ctypes";
-import type { Expression as CExpression } from "../c/syntax";
+import type { Expression as CExpression, Place } from "../c/syntax";
 import { constant } from "../model/build";
 import type { Arithmetic, Expression } from "../model/expression";
 import type { Span } from "../model/source";
 import { highest, INT, lowest } from "../model/types";
 import { builtin } from "./builtins";
-import { call } from "./calls";
+import { assumeOrder, call } from "./calls";
+import { dependOnOrder } from "./effects";
 import type { Mark } from "./code";
 import { formula } from "./formulas";
 import type { Frame } from "./frame";
@@ -62,14 +63,14 @@ function update(frame: Frame, node: Of<"update">, wanted: boolean): Expression {
   if (atomic) code.emit({ kind: "atomicBegin" });
   const loaded = load(frame, location);
   const before = wanted && node.postfix && location.kind === "local" ? code.hold(loaded) : loaded;
-  const compute = (): Expression => {
+  const changed = (): Expression => {
     if (place.type.kind === "pointer") return step(frame, before, place.type, operand, operator === "-");
     if (isWide(node.computation)) return uncomputed(frame, place.type, span);
     const left = cast(builder, before, node.computation);
     const wraps = atomic && (operator === "+" || operator === "-");
     return wraps ? wrapping(operator, left, operand) : operate(frame, operator, left, operand, span);
   };
-  const after = store(frame, location, cast(builder, compute(), place.type));
+  const after = store(frame, location, cast(builder, changed(), place.type));
   if (atomic) code.emit({ kind: "atomicEnd" });
   return node.postfix ? before : after;
 }
@@ -152,7 +153,22 @@ function remainderOfRandom(frame: Frame, { operator, left, right }: Of<"arithmet
   return isRandom ? frame.code.below(Number(right.value), valueType(left.type)) : undefined;
 }
 
+function unsequenced(node: CExpression): (CExpression | Place)[] {
+  if (node.kind === "arithmetic" || node.kind === "compare" || node.kind === "distance") return [node.left, node.right];
+  if (node.kind === "offset") return [node.base, node.index];
+  if (node.kind === "update")
+    return [{ kind: "load", type: node.type, span: node.span, place: node.place }, node.value];
+  return node.kind === "assign" ? [node.place, node.value] : [];
+}
+
 function evaluate(frame: Frame, node: CExpression, wanted: boolean): Expression {
+  const { calls } = frame;
+  const result = compute(frame, node, wanted);
+  if (frame.calls > calls && !frame.library && dependOnOrder(unsequenced(node))) assumeOrder(frame, node.span);
+  return result;
+}
+
+function compute(frame: Frame, node: CExpression, wanted: boolean): Expression {
   const { builder, code } = frame;
   const part = (operand: CExpression): Expression => value(frame, operand);
   switch (node.kind) {

@@ -58,6 +58,9 @@ export class Frame {
   readonly loops: PropertyId[] = [];
   /** The return of this `main` ends the program. */
   endsProgram = false;
+  /** How many calls have been lowered, and whether the arguments of one are being lowered in both orders. */
+  calls = 0;
+  reordering = false;
   private readonly destinations = new Map<Label | Case, Destination>();
   private readonly detours: (() => void)[] = [];
 
@@ -121,7 +124,8 @@ export class Frame {
     const { builder, unit, source } = this;
     const id = unit.property(origin, { kind, ...(name && { name }), function: source?.name, span, text });
     const owedByCaller = kind === "requires" || kind === "rely";
-    if (owedByCaller || !source || !isCoveredAlone(builder, source)) builder.goals.add(id);
+    if (owedByCaller || !source || source === builder.subject || !isCoveredAlone(builder, source))
+      builder.goals.add(id);
     return id;
   }
 
@@ -217,7 +221,7 @@ export class Frame {
  * `requires` met. It does not if it assumes invariants that need not hold inside a call, or if others interfere here.
  */
 export function isCoveredAlone({ unit, subject }: Builder, callee: CFunction): boolean {
-  if (!subject || subject === callee || !unit.verifiedAlone.has(callee)) return false;
+  if (!subject || !unit.verifiedAlone.has(callee)) return false;
   const invariants = unit.program.clauses.some(({ kind }) => kind === "invariant" || kind === "dataInvariant");
   return !invariants && clausesOf(subject, "rely").length === 0;
 }

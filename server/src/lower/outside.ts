@@ -10,7 +10,7 @@ import { anyOf, anyValue, type Area, pointersInto, scramble, single, unknownFunc
 import type { Call } from "./calls";
 import type { Frame } from "./frame";
 import { isConstant, MOST_SEARCHED } from "./globals";
-import { cellsIn, isAggregate, pointee, valueType, WORD } from "./shapes";
+import { cellsIn, isAggregate, pointee, positionsIn, valueType, WORD } from "./shapes";
 import { stringIn, withoutCasts } from "./survey";
 import * as term from "./terms";
 
@@ -137,6 +137,13 @@ function nondeterministic(call: Call): Expression | undefined {
   return node.type.kind === "pointer" ? frame.code.havoc(POINTER) : anyResult(call);
 }
 
+function leadsToFunction({ unit }: Frame, operand: CExpression): boolean {
+  const inner = withoutCasts(operand);
+  const isPointer = (part: CType): boolean => part.kind === "pointer" && part.target.kind === "function";
+  const holds = (type: CType): boolean => positionsIn(type, isPointer, unit.target).length > 0;
+  return inner.kind !== "constant" && (holds(inner.type) || holds(pointee(inner.type)));
+}
+
 export function outside(call: Call): Expression | undefined {
   const { frame, node, callee } = call;
   const { name } = callee;
@@ -148,9 +155,11 @@ export function outside(call: Call): Expression | undefined {
     frame.unmodelled(name, node.span);
     return undefined;
   }
-  const callsBack = node.operands.some((operand) => pointee(withoutCasts(operand).type).kind === "function");
-  const effects = `writes only through its pointer arguments${callsBack ? ", and calls none of them" : ""}`;
-  frame.builder.assumptions.add(`${name}, which has no body, returns any value and ${effects}`);
+  frame.builder.assumptions.add(
+    `${name}, which has no body, returns any value and writes only through its pointer arguments`,
+  );
+  if (node.operands.some((operand) => leadsToFunction(frame, operand)))
+    frame.builder.bounds.add(`${name} never calls a function that it is given`);
   node.operands.forEach((_, index) => writeThrough(call, index));
   if (callee.attributes.has("noreturn")) frame.code.emit({ kind: "halt", scope: "abort" }, node.span);
   return anyResult(call);
