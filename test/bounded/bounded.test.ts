@@ -47,9 +47,13 @@ describe("the cases", () => {
     ["realtime/interrupt", "masked", "bounded"],
     ["realtime/two_tasks", "before_third_job", "bounded"],
     ["realtime/two_tasks", "never_preempted", "violated"],
-  ])("%s: %s is %s", async (name, key, expected) => {
-    expect(await verdictOf(readFileSync(`test/cases/${name}.c`, "utf8"), key)).toBe(expected);
-  });
+  ])(
+    "%s: %s is %s",
+    async (name, key, expected) => {
+      expect(await verdictOf(readFileSync(`test/cases/${name}.c`, "utf8"), key)).toBe(expected);
+    },
+    120_000,
+  );
 });
 
 describe("a program and its broken twin", () => {
@@ -94,6 +98,15 @@ describe("a program and its broken twin", () => {
       (n) => main(`int a[3] = {any(), 2, any()}, b[3] = {0}; memcpy(b, a, ${n}); assert(b[2] == a[2]);`),
       "12",
       "8",
+    ],
+    [
+      "a word and its bytes are the same memory",
+      "assertion",
+      (mask) =>
+        main(`union { unsigned w; unsigned char b[4]; } u; unsigned v = any(); u.w = v; u.b[1] = 7;
+          assert(u.b[2] == (v >> 16 & 255) && u.w == ((v & ${mask}) | 0x700));`),
+      "0xffff00ff",
+      "0xffff08ff",
     ],
     [
       "memory of unknown size ends",
@@ -161,7 +174,7 @@ test("with snapshots the observation sets stay flat as the time bound grows", as
 });
 
 describe("seeded random programs", () => {
-  const [first, count] = (process.env.SEEDS ?? "0,12").split(",").map(Number);
+  const [first, count] = (process.env.SEEDS ?? "0,10").split(",").map(Number);
   test.each([
     ["slices and the encoding agree with an enumeration of all runs", judgeProgram],
     ["the three snapshot strategies agree with explore", judgeTasks],

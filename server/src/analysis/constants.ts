@@ -40,6 +40,13 @@ function isForwarded(value: Expression): boolean {
   return useful && weight(value) <= LARGEST_FORWARDED;
 }
 
+function sameTerm(left: Expression, right: Expression): boolean {
+  if (left === right || left.kind !== right.kind) return left === right;
+  return left.kind === "constant" && right.kind === "constant"
+    ? left.value === right.value
+    : keyOf(left) === keyOf(right);
+}
+
 function forget(facts: Facts<Expression>, stale: (part: Expression) => boolean): void {
   for (const [local, value] of facts) if (value.kind !== "constant" && contains(value, stale)) facts.delete(local);
 }
@@ -52,14 +59,15 @@ function constantDomain(
   const simplify = (original: Instruction, facts: Facts<Expression>): Instruction => {
     const known = (part: Expression): Expression | undefined =>
       part.kind === "local" ? facts.get(part.index) : part.kind === "read" ? memory?.(part) : undefined;
-    const node = mapExpressions(original, (expression) => fold(expression, known));
+    const node =
+      original.kind === "jump" ? original : mapExpressions(original, (expression) => fold(expression, known));
     if (node.kind !== "load") return node;
     const value = memory?.({ kind: "read", type: at(locals, node.target).type, address: node.address });
     return value ? { ...marks(node), kind: "assign", target: node.target, value } : node;
   };
   return {
     zero: (type) => (type.kind === "list" ? undefined : zero(type)),
-    join: (known, other) => (known === other || keyOf(known) === keyOf(other) ? known : undefined),
+    join: (known, other) => (sameTerm(known, other) ? known : undefined),
     learn: () => undefined,
     step(original, facts) {
       const node = simplify(original, facts);

@@ -6,7 +6,7 @@ import type { Type } from "../model/types";
 import { at, expandCode, mapTargets, successors } from "../model/walk";
 import { FALSE, not } from "../model/build";
 import { truthOf } from "./fold";
-import { type Code, depthFirst, flowGraph, marks, reverse, tidy } from "./graph";
+import { type Code, depthFirst, marks, reverse, textualGraph, tidy } from "./graph";
 import { liveLocals } from "./liveness";
 
 /** What is known of the locals at one point. Nothing is known of one that is absent. */
@@ -43,7 +43,7 @@ export function runForward<Value>(
   parameters: Facts<Value> = new Map(),
 ): Replacements {
   const { code, locals } = routine;
-  const graph = flowGraph(code);
+  const graph = textualGraph(code);
   const sources = reverse(graph);
   const live = liveLocals(routine);
   const { postorder, backEdges } = depthFirst(graph, [0]);

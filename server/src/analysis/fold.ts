@@ -164,12 +164,13 @@ export function foldNode(node: Expression): Expression {
 
 /** Simplifies an expression from the leaves up. `known` may give a simpler value for a local or a `read`. */
 export function fold(node: Expression, known?: (part: Expression) => Expression | undefined): Expression {
-  if (node.kind === "constant") return node;
+  if (node.kind === "constant" || (node.kind === "address" && !node.thread)) return node;
+  if (node.kind === "local") return known?.(node) ?? node;
   // Under `at`, locals have the values that they had at the label.
   const inner: typeof known =
     node.kind === "at" ? (part) => (part.kind === "local" ? undefined : known?.(part)) : known;
   const folded = foldNode(mapOperands(node, (operand) => fold(operand, inner)));
-  return node.kind === "local" || node.kind === "read" ? (known?.(folded) ?? folded) : folded;
+  return node.kind === "read" ? (known?.(folded) ?? folded) : folded;
 }
 
 export function zero(type: Type): Expression {

@@ -9,6 +9,11 @@ export function flowGraph(code: Code): number[][] {
   return code.map(successors);
 }
 
+/** A search of this graph takes the later way first, so that its reverse postorder follows the text. */
+export function textualGraph(code: Code): number[][] {
+  return flowGraph(code).map((next) => next.sort((left, right) => right - left));
+}
+
 export function reverse(graph: Graph): number[][] {
   const reversed = graph.map((): number[] => []);
   graph.forEach((targets, source) => {

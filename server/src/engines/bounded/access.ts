@@ -61,9 +61,15 @@ export class Accessor {
   store(node: Of<"store">): void {
     const { type } = node.value;
     const value = this.mover.value(this.state, node.value);
-    const { cells } = this.locate(node, sizeOf(type, this.mover.encoding.flat.pointerSize), true);
-    for (const { when, cell } of cells)
-      this.write(cell, value, type, cells.length === 1 ? this.mover.terms.true : when);
+    const { memory, terms, encoding } = this.mover;
+    const size = sizeOf(type, encoding.flat.pointerSize);
+    const { options } = this.locate(node, size, true);
+    for (const { when, offset, cells } of options)
+      for (const cell of cells) {
+        const exact = cell.place?.offset === offset && cell.place.size === size;
+        const held = exact ? value : memory.overwritten(this.state, cell, value, offset, size);
+        this.write(cell, held, type, options.length === 1 ? terms.true : when);
+      }
   }
 
   touch(node: Of<"touch">): void {
@@ -88,7 +94,8 @@ export class Accessor {
         part.size,
       );
       this.lose(terms.and(part.when, location.lost), location.growing);
-      for (const { when, cell } of location.cells) this.race(node.from, cell, terms.and(part.when, when), false);
+      for (const { when, cells } of location.options)
+        for (const cell of cells) this.race(node.from, cell, terms.and(part.when, when), false);
       return {
         ...part,
         value: memory.gather(this.state, location, part.type, "code", (cell) => memory.read(this.state, cell)),
@@ -160,7 +167,7 @@ export class Accessor {
     const location = this.mover.memory.locate(this.state, this.reference(access), size, writes);
     this.requireValid(location.valid);
     this.lose(location.lost, location.growing);
-    for (const { when, cell } of location.cells) this.race(access, cell, when, writes);
+    for (const { when, cells } of location.options) for (const cell of cells) this.race(access, cell, when, writes);
     return location;
   }
 

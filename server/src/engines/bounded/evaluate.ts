@@ -309,7 +309,7 @@ export class Evaluator {
 
 export function lostReason({ layout }: Encoding, growing: boolean): [string, Limit["cause"]] {
   if (growing) return [`the first ${layout.elements} elements of memory of varying size`, "bounded"];
-  return ["memory that is accessed at two sizes is not encoded", "unknown"];
+  return ["an access that splits a scalar, in a block or at an unknown offset, is not encoded", "unknown"];
 }
 
 /** An initial value: a constant, or an address. */

@@ -139,6 +139,16 @@ export class Layout {
     return cell;
   }
 
+  /** The cells that hold some bytes: one if they can be, else those that exist already, and single bytes between. */
+  cellsOver(instance: Instance, offset: number, size: number): Cell[] {
+    const whole = this.cell(instance, offset, size);
+    if (whole) return [whole];
+    const bytes = Array.from({ length: size }, (_, index) => offset + index);
+    return [
+      ...new Set(bytes.flatMap((byte) => this.owners.get(instance)?.get(byte) ?? this.cell(instance, byte, 1) ?? [])),
+    ];
+  }
+
   /** The instances that a thread can reach and that the address may lie in, each with the offsets that it can have. */
   instancesAt(
     address: Term,

@@ -1,4 +1,4 @@
-import { type Code, depthFirst, flowGraph, type Graph, reach, reverse } from "../../analysis/graph";
+import { type Code, depthFirst, type Graph, reach, reverse, textualGraph } from "../../analysis/graph";
 import { at } from "../../model/walk";
 
 /** Instructions that can reach each other. All jumps among `parts` go forward, but those to `head`. */
@@ -32,7 +32,6 @@ function arrange(graph: Graph, sources: Graph, nodes: readonly number[], head: n
 
 /** Bourdoncle's weak topological order, by Kosaraju's method for each level. It needs no structure in the jumps. */
 export function loopOrder(code: Code): Part[] {
-  // The search takes a branch's second way first, so that the order follows the text.
-  const graph = flowGraph(code).map((next) => next.toSorted((left, right) => right - left));
+  const graph = textualGraph(code);
   return arrange(graph, reverse(graph), depthFirst(graph, [0]).postorder.toReversed(), undefined);
 }

@@ -1,7 +1,7 @@
 import { fold } from "../../analysis/fold";
 import type { Place } from "../../analysis/pointer-flow";
 import type { Expression } from "../../model/expression";
-import { sizeOf, type Type } from "../../model/types";
+import { LONG, sizeOf, type Type } from "../../model/types";
 import { Unsupported } from "../../model/unsupported";
 import { at } from "../../model/walk";
 import type { Encoding } from "./encoding";
@@ -10,14 +10,21 @@ import type { Content, Sighting } from "./events";
 import type { Instance } from "./knowledge";
 import type { Cell } from "./layout";
 import type { State } from "./state";
-import type { Term } from "./terms";
+import { type Term, unsignedBits } from "./terms";
+
+/** That an access has this offset in the instance of these cells. It is mostly exactly one of them. */
+export interface Option {
+  readonly when: Term;
+  readonly offset: number;
+  readonly cells: readonly Cell[];
+}
 
 /** Where an access goes. */
 export interface Location {
   /** It lies in a live instance. */
   readonly valid: Term;
-  readonly cells: readonly { readonly when: Term; readonly cell: Cell }[];
-  /** It is valid, but is none of the cells: it splits one, or lies far into memory of unknown size. */
+  readonly options: readonly Option[];
+  /** It is valid, but is none of the options: its unknown offset splits a scalar, or it lies far into memory of unknown size. */
   readonly lost: Term;
   readonly growing: boolean;
 }
@@ -142,32 +149,56 @@ export class Memory {
   locate(state: State, reference: Reference, size: number, writes = false): Location {
     const { terms, layout } = this.encoding;
     const places = this.instancesAt(state, reference);
-    const cells = places
+    const options = places
       .flatMap((place) => layout.candidates(reference.address, place, size))
-      .flatMap(({ when, instance, offset }) => {
-        const cell = layout.cell(instance, offset, size);
-        return cell ? [{ when, cell }] : [];
-      });
+      .map(({ when, instance, offset }) => ({ when, offset, cells: layout.cellsOver(instance, offset, size) }));
     const valid = this.isValid(state, reference, terms.number(size), writes);
-    const hit = terms.some(cells.map(({ when }) => when));
+    const hit = terms.some(options.map(({ when }) => when));
     return {
       valid,
-      cells,
+      options,
       lost: terms.and(valid, terms.not(hit)),
       growing: places.some(({ instance }) => instance.size === undefined),
     };
   }
 
   /** The value at a location that is not lost, through `read` or `before`. */
-  gather(state: State, { cells }: Location, type: Type, by: Sighting["by"], read: (cell: Cell) => Term): Term {
-    const { terms } = this.encoding;
-    const values = cells.map(({ when, cell }) => {
-      const value = read(cell);
-      this.sight(state, cell, by, value, when);
-      return { when, value: this.reinterpret(value, cell.place?.type ?? type, type) };
+  gather(state: State, { options }: Location, type: Type, by: Sighting["by"], read: (cell: Cell) => Term): Term {
+    const { terms, flat, layout } = this.encoding;
+    const values = options.map(({ when, offset, cells }) => {
+      const parts = cells.map((cell) => {
+        const value = read(cell);
+        this.sight(state, cell, by, value, when);
+        const { offset: start = offset, size = 0, type: held = type } = cell.place ?? {};
+        if (start === offset && size === sizeOf(type, flat.pointerSize)) return this.reinterpret(value, held, type);
+        return this.shifted(terms.wrap(this.reinterpret(value, held, LONG), unsignedBits(8 * size)), start - offset);
+      });
+      return {
+        when,
+        value: terms.wrap(
+          parts.reduce((all, part) => terms.arithmetic("+", all, part)),
+          layout.rangeOf(type),
+        ),
+      };
     });
     const last = values.pop()?.value ?? terms.zero;
     return values.reduceRight((rest, { when, value }) => terms.choose(when, value, rest), last);
+  }
+
+  /** What a cell holds once `value`, of `size` bytes, is written at `offset`. It need not cover the cell exactly. */
+  overwritten(state: State, cell: Cell, value: Term, offset: number, size: number): Term {
+    const { terms } = this.encoding;
+    const distance = offset - (cell.place?.offset ?? 0);
+    const bits = this.shifted(terms.wrap(value, unsignedBits(8 * size)), distance);
+    const mask = this.shifted(terms.number(unsignedBits(8 * size).high), distance);
+    const kept = terms.arithmetic("&", this.read(state, cell), terms.number(~mask.low));
+    return terms.wrap(terms.arithmetic("+", kept, bits), cell.range);
+  }
+
+  /** Moved up by so many bytes, or down. */
+  private shifted(value: Term, bytes: number): Term {
+    const { terms } = this.encoding;
+    return terms.arithmetic(bytes < 0 ? ">>" : "<<", value, terms.number(8 * Math.abs(bytes)));
   }
 
   sight(state: State, cell: Cell, by: Sighting["by"], value: Term, when: Term): void {

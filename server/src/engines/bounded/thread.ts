@@ -137,7 +137,8 @@ export class Unroller {
   private send(state: State, to: number): void {
     const { mover, plan } = this;
     if (mover.isDead(state)) return;
-    if (state.sections === 0 && !plan.unfinished.has(to)) mover.commit(state);
+    if (state.sections === 0 && !plan.unfinished.has(to)) this.attempt(state, () => mover.commit(state));
+    if (mover.isDead(state)) return;
     const other = this.waiting.get(to);
     if (!other) {
       this.waiting.set(to, state);
@@ -163,17 +164,24 @@ export class Unroller {
     const node = at(this.plan.routine.code, index);
     mover.node = node;
     this.encoding.spend();
-    try {
+    this.attempt(state, () => {
       if (state.sections === 0 && node.kind !== "jobBegin") this.startMove(state, node, index);
       if (node.kind === "jump") return this.send(state, node.to);
       if (node.kind === "branch") return this.branch(state, node, index);
       const value = this.execute(state, node, index);
       if (value && "target" in node && node.target !== undefined) state.locals.set(node.target, value);
       this.send(state, index + 1);
+    });
+  }
+
+  /** The state's paths stop at what cannot be encoded. */
+  private attempt(state: State, work: () => void): void {
+    try {
+      work();
     } catch (error) {
       if (!(error instanceof Unsupported)) throw error;
       state.sections++;
-      mover.stop(state, this.terms.true, { cause: "unknown", reason: error.message });
+      this.mover.stop(state, this.terms.true, { cause: "unknown", reason: error.message });
     }
   }
 
