@@ -61,6 +61,12 @@ describe("functions without a body", () => {
       "deadlock",
       "extern struct s { int a; pthread_mutex_t m; } s; void f(struct s *); int main(void) { pthread_mutex_lock(&s.m); f(&s); «pthread_mutex_unlock(&s.m);¦» pthread_mutex_lock(&s.m); }",
     ],
+    [
+      "tell any time",
+      "assertion",
+      "int main(void) { struct timespec t = {0}; assert(!clock_gettime(0, &t)«¦ && !t.tv_sec»); }",
+    ],
+    ["may find no variable", "memory", 'int main(void) { char *e = getenv("A"); return «e &&¦» e[15]; }'],
     ["return a truth value", "assertion", "«_Bool¦int» f(void); int main(void) { assert(f() <= 1); }"],
     [
       "may return the same memory twice",

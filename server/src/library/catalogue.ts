@@ -73,6 +73,11 @@ export const HARMLESS = anyOf(
   "(__|HAL_)?NVIC_(SetPriority|SetPendingIRQ|ClearPendingIRQ)|Schedule",
 );
 
+/** They succeed, and write any values through their pointers. */
+export const QUERIES = anyOf(
+  "gettimeofday|clock_get(time|res)|getrusage|pthread_\\w*attr_get\\w+|pthread_getschedparam",
+);
+
 /** Pure functions whose results Heddle does not compute. */
 export const UNCOMPUTED = anyOf(
   "(a?(sin|cos|tan)h?|atan2|sqrt|cbrt|hypot|pow|exp2?|expm1|log(2|10|1p)?|erfc?|[lt]gamma|ldexp)[fl]?",

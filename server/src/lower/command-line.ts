@@ -1,4 +1,4 @@
-/** The arguments of `main`. */
+/** The arguments of `main`, and the environment. */
 import type { CFunction } from "../c/syntax";
 import { constant } from "../model/build";
 import type { Expression } from "../model/expression";
@@ -11,21 +11,27 @@ import * as term from "./terms";
 const MOST_ARGUMENTS = 4;
 const MOST_CHARACTERS = 15;
 
-function vector({ builder, unit }: Frame, name: string, strings: number): Expression {
+function anyString({ builder }: Frame, name: string): Expression {
+  const shape = arrayShape(BYTE_SHAPE, MOST_CHARACTERS + 1);
+  const initial = [{ offset: MOST_CHARACTERS, value: constant(0, machineInteger(1, true)) }];
+  return term.addressOf(
+    builder.object(name, () => ({ name, storage: "global", shape, arbitrary: true, initial, shared: true })),
+  );
+}
+
+/** What `getenv` gives for a name, if the call spells it out. */
+export function environmentVariable(frame: Frame, name: string | undefined): Expression {
+  frame.builder.bounds.add(`environment variables of at most ${MOST_CHARACTERS} characters`);
+  return term.choose(frame.code.below(2), anyString(frame, `getenv(${name ?? "..."})`), term.NULL);
+}
+
+function vector(frame: Frame, name: string, strings: number): Expression {
+  const { builder, unit } = frame;
   const { pointerSize } = unit.target;
-  const terminator = { offset: MOST_CHARACTERS, value: constant(0, machineInteger(1, true)) };
-  const initial = Array.from({ length: strings }, (_, index) => {
-    const shape = arrayShape(BYTE_SHAPE, MOST_CHARACTERS + 1);
-    const text = builder.addObject({
-      name: `${name}[${index}]`,
-      storage: "global",
-      shape,
-      arbitrary: true,
-      initial: [terminator],
-      shared: true,
-    });
-    return { offset: index * pointerSize, value: term.addressOf(text) };
-  });
+  const initial = Array.from({ length: strings }, (_, index) => ({
+    offset: index * pointerSize,
+    value: anyString(frame, `${name}[${index}]`),
+  }));
   const shape = arrayShape(scalarShape(POINTER, pointerSize), strings + 1);
   return term.addressOf(builder.addObject({ name, storage: "global", shape, initial, shared: true }));
 }

@@ -3,6 +3,7 @@ import { constant } from "../model/build";
 import type { Expression } from "../model/expression";
 import { highest } from "../model/types";
 import { type Call, callFunction, callLibrary, doing, type Meaning } from "./calls";
+import { environmentVariable } from "./command-line";
 import type { Frame } from "./frame";
 import { inputAndOutput } from "./input-output";
 import { operatingSystemCalls } from "./jobs";
@@ -46,6 +47,7 @@ function table(): Readonly<Record<string, Meaning>> {
     exit: doing(({ frame }) => endProgram(frame, "all")),
     _Exit: doing(({ frame, node }) => frame.code.emit({ kind: "halt", scope: "all" }, node.span)),
     rand: random,
+    getenv: ({ frame, node }) => environmentVariable(frame, stringIn(node.operands[0])),
     sleep: doing(({ frame, node }) => {
       if (frame.builder.uses("pthread_cancel")) callLibrary(frame, "__cancel_sleep", [], node.span);
     }),

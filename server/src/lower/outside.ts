@@ -1,7 +1,7 @@
 /** Functions that have no body, no contract and no model in the library. */
 import { type CType, sizeOf } from "../c/ctypes";
 import type { Expression as CExpression, CFunction } from "../c/syntax";
-import { HARMLESS, UNCOMPUTED, UNMODELLED } from "../library/catalogue";
+import { HARMLESS, QUERIES, UNCOMPUTED, UNMODELLED } from "../library/catalogue";
 import { opaqueCells } from "../library/opaque";
 import { constant } from "../model/build";
 import type { Expression } from "../model/expression";
@@ -148,6 +148,10 @@ export function outside(call: Call): Expression | undefined {
   const { frame, node, callee } = call;
   const { name } = callee;
   if (HARMLESS.test(name)) return undefined;
+  if (QUERIES.test(name)) {
+    node.operands.forEach((_, index) => writeThrough(call, index));
+    return undefined;
+  }
   if (/^(__VERIFIER_)?nondet_/.test(name)) return nondeterministic(call);
   if (UNCOMPUTED.test(name))
     return call.wanted ? frame.code.havoc(valueType(node.type), { unmodelled: name }, node.span) : undefined;
