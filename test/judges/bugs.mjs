@@ -16,7 +16,7 @@ export const BUGS = [
   {
     title: "the slicer forgets that two copies of a thread can race",
     file: "analysis/races.ts",
-    from: " || at(many, left.routine)",
+    from: " || company.runsMany(left.routine)",
     to: "",
   },
   {
