@@ -31,6 +31,7 @@ describe("files as people save them", () => {
     ["CR alone", "int x;\r//@ invariant y > 0;\r", "2:15"],
     ["continued lines", "in\\\nt x;\n//@ invariant x > 0 && \\\n y > 0;\n", "4:2"],
     ["a continued comment", "// note \\\nint y;\n//@ invariant y > 0;\n", "3:15"],
+    ["a stray zero byte", "int x; /* \0 */\n//@ invariant y > 0;\n\0", "2:15"],
     ["no final newline", "int x;\n//@ invariant y > 0;", "2:15"],
     ["line markers", '# 40 "other.c"\n#line 7\n//@ invariant y > 0;', "3:15"],
   ])("%s", async (_, source, place) => {

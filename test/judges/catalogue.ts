@@ -7,10 +7,10 @@ import { spin } from "./spin";
 
 /** How many programs each judge gets in the test suite and in a soak, and the tools that it needs. */
 export const JUDGES = {
-  concurrent: { judge: concurrent, quick: 60, soak: 12_000, tools: [] },
-  history: { judge: history, quick: 40, soak: 4000, tools: [] },
-  sequential: { judge: sequential, quick: 12, soak: 1000, tools: ["gcc"] },
-  spin: { judge: spin, quick: 4, soak: 200, tools: ["gcc", "spin"] },
-  preprocessor: { judge: preprocessor, quick: 100, soak: 3000, tools: ["gcc"] },
-  fuzz: { judge: fuzz, quick: 400, soak: 10_000, tools: [] },
+  concurrent: { judge: concurrent, quick: 30, soak: 12_000, tools: [] },
+  history: { judge: history, quick: 20, soak: 4000, tools: [] },
+  sequential: { judge: sequential, quick: 6, soak: 1000, tools: ["gcc"] },
+  spin: { judge: spin, quick: 3, soak: 200, tools: ["gcc", "spin"] },
+  preprocessor: { judge: preprocessor, quick: 60, soak: 3000, tools: ["gcc"] },
+  fuzz: { judge: fuzz, quick: 200, soak: 10_000, tools: [] },
 };

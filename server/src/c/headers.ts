@@ -91,7 +91,9 @@ export class SourceFinder {
     if (text === undefined) return undefined;
     const span = { file: path, line: 1, column: 1, endLine: 1, endColumn: 1 };
     if (text.length > LIMITS.fileCharacters) refuse(span, "This file has too many characters", LIMITS.fileCharacters);
-    if (text.includes("\0")) throw new Refusal({ span, message: "This is a binary file, not C source text." });
+    // Like gcc, it puts up with a stray zero byte, and with zeros that pad the end.
+    if (/\0[^\0]/.test(text) && text.split("\0", 4).length > 3)
+      throw new Refusal({ span, message: "This is a binary file, not C source text." });
     this.sources.set(path, text);
     const source = sourceFile(path, text, false);
     return { source, tokens: lex(source) };
