@@ -17,6 +17,11 @@ const TWINS = {
     `char cell[8]; void *set(void *a) { cell[(intptr_t)a {{|/ 7 * 6 + (intptr_t)a % 7}}] = 1; return a; }
      int main(void) { pthread_t t; for (intptr_t i = 0; i < 8; i++) pthread_create(&t, 0, set, (void *)i); }`,
   ],
+  "threads that each have half of a long array are independent": [
+    "data-race",
+    `int cells[6000]; void *fill(void *a) { for (int i = 0; i < 3000; i++) ((int *)a)[i] = 1; return a; }
+     int main(void) { pthread_t t; pthread_create(&t, 0, fill, cells + {{3000|2999}}); fill(cells); }`,
+  ],
   "a spin loop needs no bound": [
     "deadlock",
     `int flag;

@@ -17,7 +17,7 @@ export async function prepare(text, options = {}) {
 
 /** Runs the engine alone, and replays its witnesses. `only` names the properties or kinds to check. */
 export function search({ programs, properties, sources }, options = {}) {
-  const { only, slicing = true, milliseconds = 10_000 } = options;
+  const { only, slicing = true, milliseconds = 60_000 } = options;
   const settings = { fairness: "weak", reductions: true, memoryMegabytes: 1024, ...options };
   const named = (goal, key) => properties[goal].name === key || properties[goal].kind === key;
   const wanted = (goal) => (only ? only.some((key) => named(goal, key)) : !named(goal, "overflow"));

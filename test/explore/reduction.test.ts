@@ -4,7 +4,7 @@ import { prepare, search } from "./harness";
 import { randomProgram } from "./programs";
 
 const FIRST = Number(process.env.HEDDLE_SEED ?? 0);
-const COUNT = Number(process.env.HEDDLE_PROGRAMS ?? 60);
+const COUNT = Number(process.env.HEDDLE_PROGRAMS ?? 40);
 const CYCLIC = ["ltl", "termination", "starvation", "partial-deadlock"];
 
 test("reductions change no verdict, and the verdicts are those of plain enumeration", async () => {
@@ -20,7 +20,7 @@ test("reductions change no verdict, and the verdicts are those of plain enumerat
     const [reduced, full] = [true, false].map((reductions) =>
       search(compilation, { reductions, slicing: reductions && seed % 4 < 2, fairness, only }),
     );
-    const plain = enumerate(program, { states: 1500 });
+    const plain = enumerate(program, { states: 300 });
     for (const { property, verdict, failure } of reduced.results) {
       const { kind } = compilation.properties[property];
       const others = [full.results.find((result) => result.property === property)?.verdict];

@@ -1,5 +1,6 @@
 import { startsMove } from "../analysis/steps";
 import type { Witness } from "../model/finding";
+import type { Kind } from "../model/property";
 import { at } from "../model/walk";
 import type { Follower } from "./follow";
 import { isEnvironment, type Machine } from "./machine";
@@ -8,7 +9,7 @@ import type { Move } from "./state";
 import { conflict, findDeadlock, findRace, mustProceed, type Racer, racersOf, type Wait, waitOf } from "./stuck";
 
 /** How far a thread may lag behind the witness, in steps that slicing dropped. */
-const LONGEST_LAG = 1_000_000;
+const LONGEST_LAGS: Partial<Record<Kind, number>> = { finally: 1_000_000, deadlock: 100_000, "partial-deadlock": 200 };
 const RACE_LOOKAHEAD = 12;
 const STATES_AFTER_PARTIAL_DEADLOCK = 300;
 
@@ -35,7 +36,7 @@ function raceAhead(run: Run): Breach | undefined {
   return pair && conflict(pair[0].access, pair[1].access) ? raceIn(machine) : undefined;
 }
 
-/** Lets each thread make the moves that it can make without the others. Gives the threads that then wait. */
+/** Lets each thread make the moves that it can make without the others. */
 function catchUp(run: Run, mostMoves: number): void {
   const { machine } = run;
   for (let round = 1, left = mostMoves; left > 0; round *= 2) {
@@ -128,8 +129,9 @@ function afterLag(run: Run): Breach | undefined {
   const { kind } = at(run.program.properties, run.property);
   if (run.setup.outcome !== "moved") return undefined;
   if (kind === "data-race") return raceAhead(run);
-  if (kind !== "finally" && kind !== "deadlock" && kind !== "partial-deadlock") return undefined;
-  catchUp(run, kind === "partial-deadlock" ? 200 : LONGEST_LAG);
+  const lag = LONGEST_LAGS[kind];
+  if (lag === undefined) return undefined;
+  catchUp(run, lag);
   run.judge();
   return breachIn(run);
 }

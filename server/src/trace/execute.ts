@@ -334,7 +334,9 @@ export class Execution {
     if (!this.rules.watched.has(property)) return;
     const frame = copyOf(this.frame);
     const thread = withTopFrame(this.thread, frame);
-    this.move.failures.push({ property, thread, frame, site: siteOf(thread.frames), ...details });
+    const { accesses, choices, locks, failures } = this.move;
+    const progress = { accesses: accesses.length, choices: choices.length, locks: locks.length };
+    failures.push({ property, thread, frame, site: siteOf(thread.frames), progress, ...details });
   }
 
   private waits(node: Of<"await" | "jobBegin">): boolean {
@@ -343,7 +345,7 @@ export class Execution {
     const site = siteOf(this.thread.frames);
     if (!passes) {
       const lock = node.kind === "await" && node.lock ? integer(this.evaluate(node.lock)) : undefined;
-      this.move.wait = { site, lock, evidence };
+      this.move.wait = { site, lock };
       if (node.kind === "jobBegin" || !node.spurious || !this.rules.spurious) return true;
       this.move.spurious = true;
     }

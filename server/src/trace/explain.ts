@@ -133,7 +133,7 @@ class Narrator {
       const watched = [...new Set(reads.map((access) => names.location(access, access.size)))].slice(0, MOST_FACTS);
       return { site: reads[0]?.site ?? move.site, text: watched.length > 0 ? `spins on ${listed(watched)}` : "spins" };
     }
-    const { site = move.site, lock, evidence } = move.wait ?? {};
+    const { site = move.site, lock } = move.wait ?? {};
     if (lock !== undefined) {
       const holders = [...this.run.machine.world.threads.values()]
         .filter(({ held }) => held.some(({ address }) => address === lock))
@@ -142,10 +142,11 @@ class Narrator {
         );
       return { site, text: `waits for ${names.lock(lock)}${holders.length > 0 ? `, held by ${listed(holders)}` : ""}` };
     }
-    const awaited = evidence?.reads.find(
+    const awaited = move.accesses.findLast(
       ({ instance }) => instance.object.storage === "thread" && instance.owner !== thread.id,
     );
-    if (awaited) return { site, text: `waits for ${names.thread(awaited.instance.owner)} to end` };
+    if (awaited && /join/.test(site.span ? names.text(site.span) : ""))
+      return { site, text: `waits for ${names.thread(awaited.instance.owner)} to end` };
     const source = site.span && names.text(site.focus ?? site.span);
     const guard = source && /^when ([^;]*);/.exec(source)?.[1];
     return { site, text: guard ? `waits until ${guard}` : source ? `waits in ${source.replace(/;$/, "")}` : "waits" };

@@ -85,6 +85,8 @@ export interface Failure {
   readonly site?: Site;
   readonly invalid?: { readonly verb: string; readonly pointer: bigint; readonly size: number };
   readonly evidence?: Evidence;
+  /** How much its move had done by then. A move goes on after a check that is not fatal. */
+  readonly progress?: Readonly<Record<"accesses" | "choices" | "locks", number>>;
 }
 
 /** What a formula looked at. */
@@ -122,7 +124,7 @@ export interface Move {
   /** The jumps back that it took, each with the depth of its call. */
   readonly loops: { readonly depth: number; readonly function: ModelFunction; first: number; last: number }[];
   /** The `await` that was false. */
-  wait?: { readonly site: Site; readonly lock?: bigint; readonly evidence: Evidence };
+  wait?: { readonly site: Site; readonly lock?: bigint };
   /** The entry that it added. */
   entry?: number;
   /** Whether it changed anything that another thread could see. */

@@ -81,17 +81,18 @@ export class TraceBuilder {
     const draftAt = (site: Site): Draft | undefined => site.span && this.draft(thread, site.span, move.before);
     if (move.escaped) draftAt(move.site)?.notes.push("leaves the statement, because its unless condition holds");
     let writer: Draft | undefined;
-    for (const access of move.accesses.filter((candidate) => names.shows(candidate))) {
+    const progress = move.failures[0]?.progress;
+    for (const access of move.accesses.slice(0, progress?.accesses).filter((candidate) => names.shows(candidate))) {
       // An atomic section is one step, shown at its start. Ghost code is part of the step before it.
       const draft = draftAt(move.site.span && move.thread.id !== 0 ? move.site : access.site);
       if (draft) this.access(draft, access);
       if (access.changes) writer = draft;
     }
-    for (const { event, address } of move.locks)
+    for (const { event, address } of move.locks.slice(0, progress?.locks))
       draftAt(move.site)?.notes.push(`${LOCK_VERBS[event]} ${names.lock(address)}`);
     if (move.spurious) draftAt(move.site)?.notes.push("wakes with no signal");
     if (move.spawned !== undefined) draftAt(move.site)?.notes.push(`starts ${names.thread(move.spawned)}`);
-    for (const { site, value, type, name, place } of move.choices) {
+    for (const { site, value, type, name, place } of move.choices.slice(0, progress?.choices)) {
       const draft = !place && site.instruction.kind === "havoc" && (name || site.instruction.span) && draftAt(site);
       if (draft) draft.notes.push(`${name ?? "the value"} is ${names.value(value, type)}`);
     }

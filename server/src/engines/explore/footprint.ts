@@ -11,8 +11,9 @@ export const THREADS = 2;
 export const OBSERVED = 3;
 const RESERVED = 4;
 
-export function locationOfWord(index: number): number {
-  return (index + RESERVED) & (LOCATIONS - 1);
+/** The location with this number among those of memory. */
+export function locationInMemory(number: number): number {
+  return RESERVED + (number % (LOCATIONS - RESERVED));
 }
 
 /** Whether the thread has been started. */

@@ -19,6 +19,9 @@ const LATE_WALK_SHARE = 0.06;
 /** With no proof in reach, the engine leaves the cores to the others after this much of its budget. */
 const HOPELESS_SHARE = 0.3;
 const HOPELESS_MILLISECONDS = { least: 300, most: 4000 };
+/** On a busy machine it stays up to this many times longer, until it has made this many moves. */
+const BUSY_FACTOR = 3;
+const LEAST_MOVES = 40_000;
 const WALKS_AFTER_SEARCH = 200;
 /** The numbers of threads for `thread *`. The large ones get random runs only. */
 const COPIES = [1, 2, 3, 20];
@@ -72,11 +75,7 @@ class Campaign {
       for (const study of active) this.work(study, (round * weightOf(study)) / total);
       findings.refresh();
       const bytes = findings.studies.reduce((sum, study) => sum + study.bytes, 0);
-      if (
-        bytes > USABLE_MEMORY * context.settings.memoryMegabytes ||
-        (!this.hopeful() && this.elapsed() > this.patience)
-      )
-        break;
+      if (bytes > USABLE_MEMORY * context.settings.memoryMegabytes || this.hasDoneEnough()) break;
       if (this.elapsed() > 2 * this.reported + EAGER_MILLISECONDS) this.report();
     }
     this.report();
@@ -117,6 +116,14 @@ class Campaign {
     const { open, system, walker, complete } = study;
     if (open.size === 0 || (complete && !system.sampled)) return false;
     return this.searches(study) || walker.walks < WALKS_AFTER_SEARCH;
+  }
+
+  private hasDoneEnough(): boolean {
+    const moves = this.findings.studies.reduce(
+      (sum, { search, earlierStates }) => sum + search.transitions + earlierStates,
+      0,
+    );
+    return !this.hopeful() && this.elapsed() > this.patience * (moves < LEAST_MOVES ? BUSY_FACTOR : 1);
   }
 
   private hopeful(): boolean {

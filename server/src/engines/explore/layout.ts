@@ -1,6 +1,7 @@
 import type { ObjectId } from "../../model/expression";
 import type { MemoryObject } from "../../model/program";
 import { at } from "../../model/walk";
+import { locationInMemory } from "./footprint";
 import { grown } from "./pool";
 import { Store } from "./store";
 import type { Survey } from "./survey";
@@ -42,6 +43,7 @@ const PAGE_BITS = 14;
 const MARGIN = 4096;
 const LARGEST_STORE = 2 ** 24;
 const LARGEST_ALLOCATION = 2 ** 22;
+const FINEST_ARRAY = 640;
 const EXPECTED_SPAWNS = 4;
 
 function expectedWords({ flat, objects, kinds }: Survey): number {
@@ -60,6 +62,9 @@ export class Layout {
   /** For each word: who can see it, and the index of its first bit of shadow, or 0. */
   kinds: Int32Array = new Int32Array(64);
   shadows: Int32Array = new Int32Array(64);
+  /** For each word that others can see: the footprint item of a read of it. For the rest it is 0. */
+  items: Int32Array = new Int32Array(64);
+  private locations = 0;
   readonly instances: Instance[] = [];
   private readonly pages: Instance[] = [];
   private readonly byThread: (Instance | undefined)[][];
@@ -77,6 +82,12 @@ export class Layout {
     const first = this.store.extend(count);
     this.kinds = grown(this.kinds, first + count + 2).fill(kind, first, first + count);
     this.shadows = grown(this.shadows, first + count + 2);
+    this.items = grown(this.items, first + count + 2);
+    // Neighbours in a long array share a location, so that threads which each have a part of it stay independent.
+    const width = Math.ceil(count / FINEST_ARRAY);
+    for (let index = 0; kind !== PRIVATE && index < count; index++)
+      this.items[first + index] = 2 * locationInMemory(this.locations + Math.floor(index / width));
+    if (kind !== PRIVATE && count > 0) this.locations += Math.ceil(count / width);
     return first;
   }
 

@@ -1,5 +1,5 @@
 import type { Type } from "../../model/types";
-import { type Footprint, locationOfWord } from "./footprint";
+import type { Footprint } from "./footprint";
 import { HIDDEN, type Instance, type Layout, LIVE, PRIVATE, VISIBLE } from "./layout";
 import { word } from "./pool";
 import type { Store } from "./store";
@@ -87,7 +87,7 @@ export class Memory {
 
   getWord(index: number): number {
     this.touched?.add(index);
-    if (this.layout.kinds[index] !== PRIVATE) this.footprint.add(2 * locationOfWord(index));
+    this.track(index, 0);
     return this.past ? this.store.old(index) : word(this.store.words, index);
   }
 
@@ -138,8 +138,7 @@ export class Memory {
 
   /** A write or a read whose value is of no interest. */
   touch(position: number, size: number, writes: boolean): void {
-    for (let index = position >> 2; 4 * index < position + size; index++)
-      if (this.layout.kinds[index] !== PRIVATE) this.footprint.add(2 * locationOfWord(index) + (writes ? 1 : 0));
+    for (let index = position >> 2; 4 * index < position + size; index++) this.track(index, writes ? 1 : 0);
   }
 
   copy(to: number, from: number, size: number): void {
@@ -208,9 +207,13 @@ export class Memory {
 
   private noteWrite(index: number): void {
     this.touched?.add(index);
-    const kind = this.layout.kinds[index];
-    this.wroteVisible = kind === VISIBLE;
-    if (kind !== PRIVATE) this.footprint.add(2 * locationOfWord(index) + 1);
+    this.wroteVisible = this.layout.kinds[index] === VISIBLE;
+    this.track(index, 1);
+  }
+
+  private track(index: number, writes: 0 | 1): void {
+    const item = word(this.layout.items, index);
+    if (item !== 0) this.footprint.add(item + writes);
   }
 
   private getByte(position: number): number {
