@@ -84,6 +84,11 @@ function collect(map: (rewrite: Rewrite) => unknown): Expression[] {
 }
 
 export function operandsOf(node: Expression): Expression[] {
+  // The common kinds are listed without copying the node: every analysis comes through here.
+  if (node.kind === "local" || node.kind === "constant") return [];
+  if ("left" in node && node.kind !== "separated") return [node.left, node.right];
+  if ("operand" in node) return [node.operand];
+  if (node.kind === "offset") return [node.base, node.index];
   return collect((rewrite) => mapOperands(node, rewrite));
 }
 
@@ -169,6 +174,10 @@ export function mapExpressions(node: Instruction, rewrite: Rewrite): Instruction
 }
 
 export function expressionsOf(node: Instruction): Expression[] {
+  if (node.kind === "assign") return [node.value];
+  if (node.kind === "load" || node.kind === "touch") return [node.address];
+  if (node.kind === "store") return [node.address, node.value];
+  if (node.kind === "branch" || node.kind === "check") return [node.condition];
   return collect((rewrite) => mapExpressions(node, rewrite));
 }
 
