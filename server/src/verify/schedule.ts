@@ -27,6 +27,8 @@ const lanes: Record<EngineName, Lane> = { explore: new Lane(), bounded: new Lane
 interface Task {
   readonly ledger: Ledger;
   readonly goals: readonly PropertyId[];
+  /** Faults to look out for as well. They keep more of the program in the slice, so later tries go without. */
+  readonly watched?: readonly PropertyId[];
 }
 
 export interface Round {
@@ -45,7 +47,7 @@ function isOpen({ ledger, goals }: Task): boolean {
 function split(task: Task): Task[] {
   const open = task.goals.filter((goal) => task.ledger.isOpen(goal));
   const groups = splitGroup(task.ledger.program, open);
-  return task.goals.length > 1 && groups.every((goals) => goals.length < task.goals.length)
+  return task.watched?.length || groups.every((goals) => goals.length < task.goals.length)
     ? groups.map((goals) => ({ ledger: task.ledger, goals }))
     : [];
 }
@@ -127,10 +129,20 @@ class Scheduler {
       if (isOpen(task)) onHard();
       await nextTurn();
     };
-    for (const task of tasks) await burst(task, BURST_MILLISECONDS);
+    const watching = (task: Task, overflow: boolean): Task => {
+      const { watched, program } = task.ledger;
+      return { ...task, watched: watched.filter((fault) => overflow || fault !== program.builtin.overflow) };
+    };
+    // Watching for overflow keeps every counter, so only the first look does it.
+    for (const task of tasks) await burst(watching(task, true), BURST_MILLISECONDS);
+    for (const task of tasks)
+      if (task.ledger.watched.length > 0) await burst(watching(task, false), BURST_MILLISECONDS / 2);
     for (const task of tasks.flatMap(split)) await burst(task, BURST_MILLISECONDS / 3);
     onHard();
-    await this.share("explore", tasks);
+    await this.share(
+      "explore",
+      tasks.map((task) => watching(task, false)),
+    );
   }
 
   /** Runs each task briefly, then those that needed longer, then the parts of those that are still open. */
@@ -165,13 +177,13 @@ class Scheduler {
     return used > milliseconds / 2;
   }
 
-  private job(engine: EngineName, { ledger, goals }: Task, milliseconds: number): Job {
+  private job(engine: EngineName, { ledger, goals, watched = [] }: Task, milliseconds: number): Job {
     const { options, contracts } = this.round;
     const open = goals.filter((goal) => ledger.isOpen(goal));
     return {
       engine,
       program: ledger.program,
-      goals: engine === "explore" ? [...open, ...ledger.watched] : open,
+      goals: [...open, ...watched],
       states: ledger.states,
       milliseconds,
       deadline: Math.max(this.round.deadline - REPORT_MILLISECONDS, (Date.now() + this.round.deadline) / 2),
