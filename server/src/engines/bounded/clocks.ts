@@ -58,7 +58,8 @@ export function orderJobs({ terms, events }: Encoding): void {
  * a lock keeps them out. The paper leaves this out, and lets a low job run between two that arrive together.
  */
 export function runDueJobs({ terms, events }: Encoding): void {
-  if (events.leaksLocks) return;
+  // A lock that outlives its job keeps jobs out while no running thread holds it.
+  const tidy = terms.not(terms.some(events.leaks));
   const jobs = events.strands.flatMap((strand) => (strand.job ? [{ strand, arrival: arrivalOf(strand.job) }] : []));
   const start = (strand: Strand): Moment => at(strand.moves, 0);
   for (const { strand: due, arrival } of jobs) {
@@ -73,7 +74,7 @@ export function runDueJobs({ terms, events }: Encoding): void {
     ))
       for (const move of low.moves) {
         const known = terms.some(firsts.map(({ strand }) => before(terms, start(strand), move)));
-        const exposed = terms.and(move.when, known, terms.less(move.ceiling, terms.number(due.level)));
+        const exposed = terms.and(tidy, move.when, known, terms.less(move.ceiling, terms.number(due.level)));
         terms.require(terms.implies(exposed, before(terms, start(due), move)));
       }
   }

@@ -142,11 +142,11 @@ export class Events {
   readonly stops: Stop[] = [];
   readonly commits: Commit[] = [];
   readonly sightings: Sighting[] = [];
+  /** For each job, that it ends with a ceiling lock held. */
+  readonly leaks: Term[] = [];
   /** Why even a run that meets no stop does not stand for all, in words. */
   readonly bounds = new Set<string>();
   /** The properties of which the formula may miss a failure, with the reason. */
   readonly doubts = new Map<PropertyId, string>();
-  /** Whether a job may end with a ceiling lock held. */
-  leaksLocks = false;
   count = 0;
 }

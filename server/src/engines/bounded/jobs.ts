@@ -54,7 +54,7 @@ export class Jobs {
     const { mover } = this;
     const { encoding, memory, terms } = mover;
     const { snapshots } = encoding.problem.context.settings;
-    encoding.events.leaksLocks ||= mover.ceiling(state) !== terms.zero;
+    encoding.events.leaks.push(terms.and(state.guard.term, terms.isNonZero(mover.ceiling(state))));
     if (snapshots === "none") return;
     const cells = new Set<Cell>();
     for (const [cell, { writes }] of state.memory)
