@@ -108,6 +108,13 @@ test("a spurious wake-up is named as the cause", async () => {
   expect(message).toMatch(/with ready = 0: main woke with no signal \(line \d+\)/);
 });
 
+test("a cycle of periodic tasks ends where the hyper-period and the data repeat", async () => {
+  const text = `int y; /*@ ltl stays: <>[](y == 0); */ /*@ task priority 1 period 4 wcet 1; */ void tick(void) { y = !y; }`;
+  const { steps, loopStart } = (await violation(text, "stays")).trace;
+  expect(steps.slice(loopStart).filter(({ writes }) => "y" in writes)).toHaveLength(2);
+  expect(steps.length).toBeLessThan(10);
+});
+
 test("enumeration finds what is broken and nothing else", async () => {
   const { programs, properties } = await prepare(caseText("core/history_operators"));
   const { violated, complete } = enumerate(programs[0]);

@@ -123,7 +123,7 @@ export function confirmLasso(follower: Follower, witness: Witness, fairness: Fai
           for (let count = 0; count < 2 ** Math.min(turn - 1, 16) && run.step(id, { strict: true }); count++) note();
     if (machine.stopping) return "a thread stops, so the run does not go on for ever";
     const control = [...machine.world.threads.values()].map(controlKey).join();
-    const mark = { position: positions.length - 1, key: machine.key(), control };
+    const mark = { position: positions.length - 1, key: machine.key(true), control };
     const earlier = marks.findLast(({ key }) => key === mark.key) ?? marks.at(-1);
     marks.push(mark);
     if (earlier?.control !== control || (earlier.key !== mark.key && turn < TURNS_FOR_DATA)) continue;

@@ -142,9 +142,14 @@ export class Machine {
     return [...this.world.threads.values()].every((thread) => thread.status === "ended" || isEnvironment(thread));
   }
 
-  /** Text that is equal for equal states, the history aside. */
-  key(): string {
-    return [...this.world.threads.values()].map(threadKey).join("\n") + this.world.memory.key();
+  /** Text that is equal for equal states, the history aside. With `periodic`, so are states whole hyper-periods apart. */
+  key(periodic = false): string {
+    const threads = [...this.world.threads.values()];
+    const times = threads.flatMap(({ declaration, jobs }) =>
+      declaration?.schedule.kind === "task" ? [jobs * declaration.schedule.period] : [],
+    );
+    const start = periodic ? Math.min(...times) : 0;
+    return `${threads.map(threadKey).join("\n")} ${times.map((time) => time - start).join()}${this.world.memory.key()}`;
   }
 
   private environmentAllows(thread: Thread): boolean {
@@ -180,6 +185,5 @@ export function threadKey(thread: Thread): string {
   if (thread.status === "ended") return controlKey(thread);
   const show = (value: unknown): string => (Object.is(value, -0) ? "-0" : String(value));
   const locals = thread.frames.map((frame) => frame.locals.map(show).join(" "));
-  const jobs = thread.declaration?.schedule.kind === "task" ? thread.jobs : 0;
-  return `${controlKey(thread)} ${locals.join(";")} ${jobs} ${thread.entered.join()}`;
+  return `${controlKey(thread)} ${locals.join(";")} ${thread.entered.join()}`;
 }
