@@ -31,6 +31,8 @@ const bundles = await Promise.all([
     ...forNode,
     entryPoints: programs,
     outdir: "dist/bundles",
+    minifyWhitespace: true,
+    lineLimit: 200,
     alias: { "web-tree-sitter": "./node_modules/web-tree-sitter/web-tree-sitter.cjs" },
     // The launcher runs a bundle as a script, which has `require` but no `import()`.
     supported: { "dynamic-import": false },

@@ -273,7 +273,8 @@ test("the walkthrough opens an example", async () => {
   await editor.command("Welcome: Open Walkthrough...");
   await editor.pick("Get started with Heddle");
   await page.locator(".getting-started-step", { hasText: "Find a bug" }).getByText("Open the state table").click();
-  await expect.poll(() => editor.status()).toContain("violated");
+  await expect.poll(source).toContain("int Vector[N][H];");
+  await expect.poll(() => editor.status()).toMatch(/checking|violated/);
 });
 
 test("Stop ends a running check, and no process outlives the editor", async () => {

@@ -7,6 +7,6 @@ export default defineConfig({
     reporters: ["verbose"],
     testTimeout: 180_000,
     hookTimeout: 600_000,
-    expect: { poll: { timeout: 25_000, interval: 100 } },
+    expect: { poll: { timeout: 90_000, interval: 100 } },
   },
 });

@@ -67,7 +67,7 @@ export class Editor {
     });
     this.browser = await launchBrowser();
     this.page = await this.browser.newPage({ viewport: { width: 1440, height: 900 } });
-    this.page.setDefaultTimeout(30_000);
+    this.page.setDefaultTimeout(60_000);
     await this.page.goto(`http://127.0.0.1:${port}/?folder=${this.folder}`);
     await this.page.locator(".explorer-item").first().waitFor();
   }

@@ -20,7 +20,7 @@ async function startSolving(options) {
 }
 
 test("typing an example one character at a time never makes Heddle fail", async () => {
-  const client = await start();
+  const client = await start({ settings: { timeout: 90 } });
   const example = readFileSync("test/cases/core/state_table_bug.c", "utf8").replace(/^\/\/ .*\n/gm, "");
   client.open("a.c", "");
   for (let length = 1; length <= example.length; length++) {
