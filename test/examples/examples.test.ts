@@ -69,7 +69,7 @@ describe("the Remote Agent", () => {
 describe("the correct versions are proved", () => {
   test.each([
     ["dekker", [], EXPLORE],
-    ["queue", [], BOUNDED],
+    ["queue", [], { engines: ["prove"] }],
     ["ready-list", ["FIXED=1"], BOUNDED],
     ["dispatcher", SMALL, BOUNDED],
     ["turing-machine", [], EXPLORE],
