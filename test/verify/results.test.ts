@@ -69,3 +69,13 @@ test("a stopped check says so, and proves nothing", SLOW, async () => {
   expect(report.verdict("integrity")).toBe("unknown");
   expect(report.result("integrity").message).toContain("stopped");
 });
+
+test("a proof says so where a pointer to a local could outlive it unnoticed", SLOW, async () => {
+  const program = (kept) => `
+    int *last, fallback;
+    static void visit(int again) { int mine = 0; if (again) *last = mine; last = ${kept}; }
+    int main(void) { for (int i = 0; i < 2; i++) visit(i); }`;
+  const assumed = async (kept) => (await checkText(program(kept))).result("memory").assumptions.join();
+  expect(await assumed("&fallback")).not.toContain("pointer to");
+  expect(await assumed("&mine")).toContain("no pointer to mine");
+});

@@ -7,6 +7,7 @@ import { inlineCalls } from "./inline";
 import { removeSafeChecks } from "./intervals";
 import { narrowChoices } from "./narrow";
 import { refineTargets } from "./points-to";
+import { noteReborn } from "./reborn";
 import { slice } from "./slice";
 
 export interface FlattenOptions {
@@ -26,6 +27,7 @@ const SIMPLIFYING: readonly Pass[] = [
   (flat) => propagateConstants(flat, constantMemory(flat)),
   removeSafeChecks,
   refineTargets,
+  noteReborn,
 ];
 
 /** These keep what the goals can tell apart. */

@@ -50,13 +50,15 @@ function catchUp(run: Run, mostMoves: number): void {
 }
 
 /** Whether the thread still waits in the states that the others can reach from here, as far as they are tried. */
-function waitsForGood(machine: Machine, id: number): boolean {
+function waitsForGood(machine: Machine, { thread: { id }, moves }: Wait): boolean {
+  // The end of the program excuses a wait, unless it is for a lock.
+  const forLock = moves.some(({ wait }) => wait?.lock !== undefined);
   const seen = new Set<string>();
   const search = (): boolean => {
     const key = machine.key();
     if (seen.has(key) || seen.size >= STATES_AFTER_PARTIAL_DEADLOCK || machine.stopping) return true;
     seen.add(key);
-    if (machine.thread(id).status !== "running") return false;
+    if (machine.thread(id).status !== "running") return forLock;
     if (machine.scheduled(id) && !waitOf(machine, id, true)) return false;
     return machine
       .running()
@@ -76,7 +78,7 @@ function partialDeadlockIn(run: Run): Breach | undefined {
   const waits = threads
     .filter(mustProceed)
     .map(({ id }) => waitOf(machine, id, true))
-    .filter((wait): wait is Wait => wait !== undefined && waitsForGood(machine, wait.thread.id));
+    .filter((wait): wait is Wait => wait !== undefined && waitsForGood(machine, wait));
   const others = threads.map(({ id }) => id).filter((id) => machine.scheduled(id) && !waitOf(machine, id, true));
   return waits.length > 0 && others.length > 0 && !machine.stopping ? { kind: "stuck", waits, others } : undefined;
 }

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Witness } from "../model/finding";
-import type { InstructionId } from "../model/instruction";
+import { type InstructionId, SYNTHETIC } from "../model/instruction";
 import type { Program } from "../model/program";
 import type { PropertyId } from "../model/property";
 import { at } from "../model/walk";
@@ -23,6 +23,7 @@ interface Counterexample {
 }
 
 const MOST_ENTRIES = 20_000;
+const REPLAY_MILLISECONDS = 250;
 
 function settingsOf({ engines, slicing, fairness, reductions, snapshots, z3Path }: VerifyOptions): string {
   return JSON.stringify([engines, slicing, fairness, reductions, snapshots, z3Path]);
@@ -30,7 +31,7 @@ function settingsOf({ engines, slicing, fairness, reductions, snapshots, z3Path 
 
 function placesOf({ functions }: Program): [InstructionId, string][] {
   return functions.flatMap(({ name, code }) =>
-    code.map(({ id }, index): [InstructionId, string] => [id, `${name} ${index}`]),
+    code.map(({ id, kind }, index): [InstructionId, string] => [id, `${name} ${code.length} ${index} ${kind}`]),
   );
 }
 
@@ -142,12 +143,15 @@ export class Cache {
     if (!last) return;
     const ids = new Map(placesOf(ledger.program).map(([id, place]) => [place, id]));
     const moved = (id: InstructionId): InstructionId => ids.get(last.places.get(id) ?? "") ?? id;
+    // In code of another shape a thread could look for its next event for ever.
+    if (last.witness.events.some(({ instruction: id }) => id !== SYNTHETIC && !ids.has(last.places.get(id) ?? "")))
+      return;
     const events = last.witness.events.map((event) => ({
       ...event,
       instruction: moved(event.instruction),
       calls: event.calls?.map(moved),
     }));
-    ledger.tryWitness(goal, { ...last.witness, events });
+    ledger.tryWitness(goal, { ...last.witness, events }, Date.now() + REPLAY_MILLISECONDS);
   }
 }
 

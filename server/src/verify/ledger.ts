@@ -24,7 +24,11 @@ export interface Knowledge {
   readonly doubts: Map<EngineName, Doubt>;
 }
 
-export type Replayer = (goal: PropertyId, witness: Witness) => { violation: Violation } | { failure: string };
+export type Replayer = (
+  goal: PropertyId,
+  witness: Witness,
+  deadline?: number,
+) => { violation: Violation } | { failure: string };
 
 /** Merges the engines' findings about one program. The first decisive one wins. */
 export class Ledger {
@@ -79,8 +83,8 @@ export class Ledger {
   }
 
   /** Whether the run is a violation. */
-  tryWitness(goal: PropertyId, witness: Witness): true | string {
-    const outcome = this.replay?.(goal, witness) ?? { violation: undefined };
+  tryWitness(goal: PropertyId, witness: Witness, deadline?: number): true | string {
+    const outcome = this.replay?.(goal, witness, deadline) ?? { violation: undefined };
     if ("failure" in outcome) return outcome.failure;
     Object.assign(this.about(goal), { violation: outcome.violation, witness });
     Atomics.store(this.states, goal, REFUTED);

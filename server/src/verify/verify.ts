@@ -45,9 +45,9 @@ function withPremises(programs: readonly Program[], selected: ReadonlySet<Proper
 }
 
 function replayer(program: Program, compilation: Compilation, options: VerifyOptions, deadline: number): Replayer {
-  return (goal, witness) => {
+  return (goal, witness, until = deadline + LAST_REPLAY_MILLISECONDS) => {
     try {
-      return replay(program, goal, witness, compilation.sources, options, deadline + LAST_REPLAY_MILLISECONDS);
+      return replay(program, goal, witness, compilation.sources, options, until);
     } catch (error) {
       if (process.env["HEDDLE_DEBUG"]) console.error(error);
       return { failure: `internal error: ${error instanceof Error ? error.message : String(error)}` };

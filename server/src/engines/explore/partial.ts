@@ -1,12 +1,53 @@
+import { at, successors } from "../../model/walk";
 import { components } from "./graph";
 import { Interrupted } from "./liveness";
 import { CHANGES, DROPPED, FOREIGN, LEAVES, SAMPLED, SPURIOUS, STOPS, THREAD_SHIFT } from "./outcomes";
 import { word } from "./pool";
 import type { Search } from "./search";
+import type { System } from "./system";
 import { HALTED } from "./threads";
 
 /** Nobody has to make these moves, or the run ends with them. */
 const IGNORED = SPURIOUS | FOREIGN | STOPS | DROPPED;
+
+/** Whether the atomic section that starts here waits for a lock. */
+function waitsForLock({ survey }: System, point: number): boolean {
+  const { code } = survey.routineOf(point);
+  const section = new Set([point - survey.point(point).entry]);
+  for (const index of section) {
+    const node = at(code, index);
+    if (node.kind === "await") return node.lock !== undefined;
+    if (node.kind !== "atomicEnd") for (const next of successors(node, index)) section.add(next);
+  }
+  return false;
+}
+
+/**
+ * A state in which the end of the program is all that can still happen, and a thread waits for a lock. Threads that
+ * wait for work then are no fault, but two that hold each other's locks are, whether or not `main` joins them.
+ */
+function findAbandoned({ system, table, waits, expanded }: Search, outOfTime: () => boolean): number | undefined {
+  const { survey } = system;
+  const ends = (point: number): boolean => {
+    const { node } = survey.point(point);
+    return node.kind === "halt" && node.scope !== "abort";
+  };
+  if (!survey.points.some((_, point) => ends(point))) return undefined;
+  for (let index = 0; index < expanded; index++) {
+    if (index % 8192 === 8191 && outOfTime()) throw new Interrupted();
+    const state = table.state(index);
+    if (state.includes(HALTED, 1)) continue;
+    system.enter(state);
+    const running = [...state.keys()].filter((thread) => thread > 0 && system.pointOf(thread) >= 0);
+    const others = running.filter((thread) => !ends(system.pointOf(thread)));
+    if (others.length === running.length) continue;
+    const locked = others.some(
+      (thread) => !system.declarations[thread] && waitsForLock(system, system.pointOf(thread)),
+    );
+    if (locked && others.every((thread) => waits.waits(state, thread))) return index;
+  }
+  return undefined;
+}
 
 /**
  * A state from which some threads go on for ever while one that is no daemon waits for ever. It lies in a strongly
@@ -39,7 +80,7 @@ export function findPartialDeadlock(search: Search, outOfTime: () => boolean): n
     if (movers && hasVictim(search, members, movers)) found = members.reduce((left, right) => Math.min(left, right));
     return found !== undefined;
   });
-  return found;
+  return found ?? findAbandoned(search, outOfTime);
 }
 
 function hasVictim(
