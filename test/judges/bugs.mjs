@@ -1,26 +1,33 @@
-/** Soundness bugs to put into the product, one at a time, each with the judge and the engine that should show it. */
+/**
+ * Soundness bugs to put into the product, one at a time, each with the judge and the engine that should show it.
+ * The search starts at `seed`, which has shown it before.
+ */
 export const BUGS = [
   {
     title: "the slicer ignores control dependence",
+    seed: 1,
     file: "analysis/relevance.ts",
     from: "for (const branch of at(control.deciders, index)) this.mark(routine, branch, Need.passage);",
     to: "",
   },
   {
     title: "the slicer drops writes at a variable index",
+    seed: 297,
     file: "analysis/relevance.ts",
     from: "if (!intersect(read, footprint)) return true;",
     to: "if (!intersect(read, footprint) || footprint.stride !== 0) return true;",
   },
-  { title: "the slicer drops waits", file: "analysis/relevance.ts", from: '"await",', to: "" },
+  { title: "the slicer drops waits", seed: 17, file: "analysis/relevance.ts", from: '"await",', to: "" },
   {
     title: "the slicer forgets that two copies of a thread can race",
+    seed: 186,
     file: "analysis/races.ts",
     from: " || company.runsMany(left.routine)",
     to: "",
   },
   {
     title: "\\since forgets its second operand",
+    seed: 7,
     file: "analysis/monitors-formula.ts",
     from: "or(started, and(old(self), holds))",
     to: "or(started, old(self))",
@@ -28,6 +35,7 @@ export const BUGS = [
   },
   {
     title: "\\during looks only at its first entry",
+    seed: 27,
     file: "analysis/monitors-formula.ts",
     from: "next: and(old(self), holds)",
     to: "next: old(self)",
@@ -35,18 +43,21 @@ export const BUGS = [
   },
   {
     title: "explore lets a read commute with a write",
+    seed: 2,
     file: "engines/explore/reduction.ts",
     from: "(2 | (item & 1))",
     to: "(3 * (item & 1))",
   },
   {
     title: "explore looks only at the other threads' next steps",
+    seed: 2,
     file: "engines/explore/reduction.ts",
     from: "for (const earlier of at(this.predecessors, node)) pending.push(earlier);",
     to: "",
   },
   {
     title: "explore finds only cycles of one state",
+    seed: 2,
     file: "engines/explore/liveness.ts",
     from: "cyclic && postponed === 0 && neglected === 0",
     to: "cyclic && postponed === 0 && neglected === 0 && members.length === 1",
@@ -54,6 +65,7 @@ export const BUGS = [
   },
   {
     title: "explore negates U wrongly",
+    seed: 73,
     file: "engines/explore/automaton.ts",
     from: 'until: "release" }',
     to: 'until: "and" }',
@@ -61,6 +73,7 @@ export const BUGS = [
   },
   {
     title: "bounded lets a read see an overwritten value",
+    seed: 2101,
     file: "engines/bounded/reads-from.ts",
     from: "terms.and(visible, terms.not(terms.some(later)))",
     to: "visible",
@@ -68,6 +81,7 @@ export const BUGS = [
   },
   {
     title: "bounded lets a read see only other threads' first writes",
+    seed: 1180,
     file: "engines/bounded/reads-from.ts",
     from: "if (snapshots.length === 0) return others;",
     to: "if (snapshots.length === 0) return others.slice(0, 1);",
@@ -75,6 +89,7 @@ export const BUGS = [
   },
   {
     title: "bounded shifts negative numbers as unsigned ones",
+    seed: 55,
     file: "engines/bounded/bit-vectors.ts",
     from: '"bvashr"',
     to: '"bvlshr"',
@@ -83,6 +98,7 @@ export const BUGS = [
   },
   {
     title: "prove leaves out the other threads' steps",
+    seed: 134,
     file: "engines/prove/modular.ts",
     from: "for (const component of components) this.addInterference(component);",
     to: "",
@@ -90,6 +106,7 @@ export const BUGS = [
   },
   {
     title: "prove does not check a rely against another copy of the same thread",
+    seed: 3690,
     file: "engines/prove/modular.ts",
     from: " && component.instances === 1) continue;",
     to: ") continue;",

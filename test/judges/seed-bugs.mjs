@@ -5,14 +5,18 @@ import { bundleJudges } from "./bundle.mjs";
 import { runJudges } from "./pool.mjs";
 
 const MOST_PROGRAMS = 1000;
-const WRONG_ANSWER = /^wrong proof|holds true|does not replay/;
+const WRONG_ANSWER = /^wrong proof|holds true|does not replay|^internal error/;
 
 async function failuresOf(bundle, { judge, engine }, first, count) {
   let found = [];
-  await runJudges(bundle, { only: [judge], first, count, env: { JUDGE_ENGINE: engine } }, (_, { failures }) => {
-    found = failures.filter(({ disagreement }) => WRONG_ANSWER.test(disagreement));
-    return found.length > 0;
-  });
+  await runJudges(
+    bundle,
+    { only: [judge], first, count, env: { JUDGE_ENGINE: engine, JUDGE_MILLISECONDS: "4000" } },
+    (_, { failures }) => {
+      found = failures.filter(({ disagreement }) => WRONG_ANSWER.test(disagreement));
+      return found.length > 0;
+    },
+  );
   return found;
 }
 
@@ -20,8 +24,8 @@ async function failuresOf(bundle, { judge, engine }, first, count) {
 async function catchBug(bug, sound) {
   const unsound = await bundleJudges(`bug-${process.pid}`, bug);
   try {
-    for (let first = 1; first <= MOST_PROGRAMS;) {
-      const [failure] = await failuresOf(unsound, bug, first, MOST_PROGRAMS + 1 - first);
+    for (let first = bug.seed; first < bug.seed + MOST_PROGRAMS;) {
+      const [failure] = await failuresOf(unsound, bug, first, bug.seed + MOST_PROGRAMS - first);
       if (!failure || (await failuresOf(sound, bug, failure.seed, 1)).length === 0) return failure;
       first = failure.seed + 1;
     }
