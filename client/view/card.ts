@@ -6,7 +6,7 @@ import { element } from "./dom";
 const TEXT_WIDTH = 160;
 
 function changeChip({ location, before, after }: Change): HTMLElement {
-  const earlier = before !== undefined && element("span", "before", ` ${before}`);
+  const earlier = before !== undefined && element("span", "before", `: ${before}`);
   return element("span", "chip change", location, earlier, " → ", element("strong", "", after));
 }
 

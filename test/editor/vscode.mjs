@@ -149,7 +149,7 @@ export class Editor {
 
   async hover() {
     await this.press("Escape", "Control+k", "Control+i");
-    await this.page.locator(".monaco-hover:visible .hover-row").first().waitFor();
+    await this.page.locator(".monaco-hover:visible .markdown-hover", { hasNotText: "Loading" }).first().waitFor();
     return this.page.locator(".monaco-hover:visible");
   }
 

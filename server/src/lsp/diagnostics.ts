@@ -7,7 +7,8 @@ import { actorOf, changesOf, cycleOf, detailOf, landmarksOf, oneLine } from "../
 import { type Documents, rangeOf } from "./documents";
 import type { Unit } from "./unit";
 
-const MOST_RELATED_STEPS = 12;
+/** An editor lists these above the hover's table, which more of them would push out of sight. */
+const MOST_RELATED_STEPS = 3;
 
 /** The steps of the other threads that lead to the failure: first those that it turns on, then the latest. */
 function otherThreadsSteps({ trace }: Result): RelatedLocation[] {
@@ -66,7 +67,10 @@ export function diagnosticsOf(unit: Unit, documents: Documents): [uri: string, d
     const cycle = result.trace && cycleOf(result.trace);
     const message = [result.message || `${titleOf(result)} is ${result.verdict}.`, cycle].filter(Boolean).join(" ");
     const severity = result.verdict === "violated" ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning;
-    const relatedInformation = [...result.related, ...otherThreadsSteps(result)].map((related) => ({
+    const steps = otherThreadsSteps(result);
+    const adds = ({ span, message: said }: RelatedLocation): boolean =>
+      !message.includes(said) || !steps.some((step) => step.span.file === span.file && step.span.line === span.line);
+    const relatedInformation = [...result.related.filter(adds), ...steps].map((related) => ({
       location: documents.locationOf(related.span),
       message: related.message,
     }));

@@ -101,7 +101,7 @@ export class Publisher {
     if (!this.abilities.showsProgress) return;
     const running = this.workspace.units.filter((unit) => unit.phase === "running");
     for (const [unit, { timer, reporter }] of this.activities) {
-      if (running.includes(unit)) reporter?.report(summaryOf(unit, unit.entries));
+      if (running.includes(unit)) reporter?.report(this.progressOf(unit));
       else {
         clearTimeout(timer);
         reporter?.done();
@@ -114,11 +114,16 @@ export class Publisher {
       });
   }
 
+  /** A client with views has the counts in its status bar already. */
+  private progressOf(unit: Unit): string {
+    return this.abilities.views ? "checking" : summaryOf(unit, unit.entries);
+  }
+
   private async beginProgress(unit: Unit): Promise<void> {
     const activity = this.activities.get(unit);
     const reporter = await this.connection.window.createWorkDoneProgress();
     const name = baseName(unit.paths[0] ?? "").replace(/[^\p{L}\p{N}._ -]/gu, "_");
-    reporter.begin(`Heddle: ${name}`, undefined, summaryOf(unit, unit.entries), true);
+    reporter.begin(`Heddle: ${name}`, undefined, this.progressOf(unit), true);
     if (!activity || activity !== this.activities.get(unit)) return reporter.done();
     activity.reporter = reporter;
     reporter.token.onCancellationRequested(() => unit.stop());
