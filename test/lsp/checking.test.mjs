@@ -30,7 +30,7 @@ test("a violation gets a squiggle, a table and a lens, and the fix takes them aw
   expect(statusIn(await client.state("a.c"), "counted")).toBe("proved");
   expect(client.diagnostics("a.c")).toEqual([]);
   expect(await titles(client, "a.c")).toEqual(
-    expect.arrayContaining(["Verify", expect.stringMatching(/^✓ \d+ proved$/)]),
+    expect.arrayContaining(["Verify", expect.stringMatching(/^Heddle: ✓ \d+ proved$/)]),
   );
 });
 
