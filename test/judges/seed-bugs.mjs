@@ -25,9 +25,10 @@ async function catchBug(bug, sound) {
   const unsound = await bundleJudges(`bug-${process.pid}`, bug);
   try {
     for (let first = bug.seed; first < bug.seed + MOST_PROGRAMS;) {
-      const [failure] = await failuresOf(unsound, bug, first, bug.seed + MOST_PROGRAMS - first);
-      if (!failure || (await failuresOf(sound, bug, failure.seed, 1)).length === 0) return failure;
-      first = failure.seed + 1;
+      const count = first === bug.seed ? 1 : bug.seed + MOST_PROGRAMS - first;
+      const [failure] = await failuresOf(unsound, bug, first, count);
+      if (failure && (await failuresOf(sound, bug, failure.seed, 1)).length === 0) return failure;
+      first = failure ? failure.seed + 1 : first + count;
     }
   } finally {
     rmSync(unsound);
