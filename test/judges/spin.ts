@@ -11,6 +11,12 @@ interface Twin {
 
 const NAMES = ["x", "y", "z"];
 
+/**
+ * Under weak fairness SPIN can miss a violation in a run whose processes have all ended. This one keeps every run
+ * going, and fairness keeps it from starving the others.
+ */
+const IDLER = "active proctype idler() { bit tick; do :: tick = 1 - tick od }";
+
 function test(random: Random): string {
   return `${random.pick(NAMES)} ${random.pick(["==", "!=", "<"])} ${random.pick([1, 2, 0])}`;
 }
@@ -111,6 +117,7 @@ export const spin: Judge = (random) => {
   ].join("\n");
   const model = [
     "byte x, y, z;",
+    ...(fairness === "weak" ? [IDLER] : []),
     ...threads.map(
       ({ repeats, body }, index) =>
         `active proctype t${index}() {\nbyte r;\n${repeats ? `do\n:: ${body.promela}\nod` : body.promela}\n}`,
