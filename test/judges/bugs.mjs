@@ -65,7 +65,7 @@ export const BUGS = [
   },
   {
     title: "explore negates U wrongly",
-    seed: 73,
+    seed: 115,
     file: "engines/explore/automaton.ts",
     from: 'until: "release" }',
     to: 'until: "and" }',
