@@ -87,10 +87,14 @@ function underSpin(model: string, claims: readonly string[], fair: boolean): boo
       if (!ok) throw new Error(output);
     }
     return claims.map((claim) => {
-      const { output } = run("./pan", "-a", ...(fair ? ["-f"] : []), "-w16", "-m200000", "-n", "-N", claim);
-      const errors = /errors: (\d+)/.exec(output)?.[1];
-      if (errors === undefined || output.includes("max search depth too small")) throw new Error(output);
-      return errors === "0";
+      let output = "";
+      for (const depth of [200_000, 10_000_000]) {
+        ({ output } = run("./pan", "-a", ...(fair ? ["-f"] : []), "-w18", `-m${depth}`, "-n", "-N", claim));
+        const errors = Number(/errors: (\d+)/.exec(output)?.[1]);
+        if (errors > 0) return false;
+        if (errors === 0 && !output.includes("max search depth too small")) return true;
+      }
+      throw new Error(output);
     });
   });
 }
