@@ -1,47 +1,12 @@
+import { exactResult, relate } from "../model/arithmetic";
 import { constant, FALSE, not, TRUE } from "../model/build";
 import type { Arithmetic, Comparison, Expression } from "../model/expression";
 import { highest, LONG, lowest, type Type, wrap } from "../model/types";
 import { mapOperands } from "../model/walk";
 
-/** Beyond this a mathematical shift is left to the engines. */
-const LONGEST_SHIFT = 256n;
-
 export function sameType(left: Type, right: Type): boolean {
   if (left.kind === "int" && right.kind === "int") return left.bits === right.bits && left.signed === right.signed;
   return left.kind === "float" && right.kind === "float" ? left.bits === right.bits : left.kind === right.kind;
-}
-
-/** The result before it wraps. */
-export function exactResult(operator: Arithmetic, left: bigint, right: bigint, type: Type): bigint | undefined {
-  switch (operator) {
-    case "+":
-      return left + right;
-    case "-":
-      return left - right;
-    case "*":
-      return left * right;
-    case "/":
-      return right === 0n ? 0n : left / right;
-    case "%":
-      return right === 0n ? left : left % right;
-    case "&":
-      return left & right;
-    case "|":
-      return left | right;
-    case "^":
-      return left ^ right;
-    case "<<":
-    case ">>": {
-      const count = type.kind === "int" ? right & BigInt(type.bits - 1) : right;
-      if (count < 0n || count > LONGEST_SHIFT) return undefined;
-      return operator === "<<" ? left << count : left >> count;
-    }
-  }
-}
-
-export function holds(operator: Comparison, left: bigint, right: bigint): boolean {
-  if (left === right) return operator === "==" || operator === "<=" || operator === ">=";
-  return operator === "!=" || operator.startsWith(left < right ? "<" : ">");
 }
 
 export function isCondition(node: Expression): boolean {
@@ -77,9 +42,9 @@ function asCondition(node: Expression): Expression {
 }
 
 function compareFixed(operator: Comparison, left: Expression, right: Expression): boolean | undefined {
-  if (left.kind === "constant" && right.kind === "constant") return holds(operator, left.value, right.value);
+  if (left.kind === "constant" && right.kind === "constant") return relate(operator, left.value, right.value);
   const [first, second] = [fixedAddress(left), fixedAddress(right)];
-  if (first && first.object === second?.object) return holds(operator, BigInt(first.offset), BigInt(second.offset));
+  if (first && first.object === second?.object) return relate(operator, BigInt(first.offset), BigInt(second.offset));
   if ((operator !== "==" && operator !== "!=") || left.type.kind !== "pointer") return undefined;
   if (!isFixed(left) || !isFixed(right)) return undefined;
   const equal = left.kind === "function" && right.kind === "function" && left.function === right.function;

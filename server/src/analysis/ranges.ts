@@ -1,6 +1,6 @@
 import type { Arithmetic, Comparison, Expression } from "../model/expression";
 import { highest, lowest, type Type } from "../model/types";
-import { exactResult } from "./fold";
+import { exactResult } from "../model/arithmetic";
 
 /** Inclusive. */
 export interface Range {

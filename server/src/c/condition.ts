@@ -1,7 +1,7 @@
 /** The arithmetic of `#if` (C11 6.10.1): 64 bits, signed unless an operand is unsigned. */
+import { calculate, isComparison, relate } from "../model/arithmetic";
 import { TARGETS } from "./ctypes";
 import { fail, refuse } from "./fault";
-import { calculate, isComparison, relate } from "./integers";
 import { LIMITS } from "./limits";
 import { characterLiteral, integerLiteral } from "./literals";
 import { spanOf, type Token } from "./tokens";

@@ -1,6 +1,6 @@
 /** Constant expressions (C11 6.6), and the further ones that gcc folds. */
+import { calculate, relate } from "../model/arithmetic";
 import { type CType, sizeOf } from "./ctypes";
-import { calculate, relate } from "./integers";
 import { wrapTo } from "./literals";
 import type { Expression, Place } from "./syntax";
 

@@ -19,7 +19,7 @@ import {
 import { type CType, describeType, isArithmetic, isInteger, isVariablySized, sizeOf, VOID } from "./ctypes";
 import { fail, Fault, unknownName } from "./fault";
 import { evaluate, literal } from "./fold";
-import { isComparison } from "./integers";
+import { isComparison } from "../model/arithmetic";
 import { memberNames, memberPath } from "./records";
 import type { Expression, Place } from "./syntax";
 import { spanOf, type Token } from "./tokens";

@@ -1,6 +1,7 @@
 /** C's expressions. Effects and accesses become instructions, in left-to-right order; the rest is a term. */
 import type { CType } from "../c/ctypes";
 import type { Expression as CExpression, Place } from "../c/syntax";
+import { calculate } from "../model/arithmetic";
 import { constant } from "../model/build";
 import type { Arithmetic, Expression } from "../model/expression";
 import type { Span } from "../model/source";
@@ -26,7 +27,7 @@ function mayOverflow(operator: Arithmetic, left: Expression, right: Expression):
   if (type.kind !== "int" || !type.signed || !first || !second) return false;
   if (operator === "/" || operator === "%") return first[0] === lowest(type) && second[0] < 0n && second[1] >= -1n;
   if (!["+", "-", "*", "<<"].includes(operator)) return false;
-  const corners = first.flatMap((one) => second.map((other) => term.calculate(operator, one, other)));
+  const corners = first.flatMap((one) => second.map((other) => calculate(operator, one, other)));
   return corners.some((corner) => corner === undefined || corner < lowest(type) || corner > highest(type));
 }
 

@@ -1,4 +1,5 @@
 /** Builders of model expressions that fold constants, so that unused parts of the library leave no code. */
+import { calculate } from "../model/arithmetic";
 import { constant, FALSE, TRUE } from "../model/build";
 import type { Arithmetic, Comparison, Expression, ObjectId } from "../model/expression";
 import { highest, INT, lowest, POINTER, type Type, wrap, LONG } from "../model/types";
@@ -68,32 +69,6 @@ export function convert(node: Expression, type: Type): Expression {
     return { kind: "float", type, value: type.bits === 32 ? Math.fround(node.value) : node.value };
   const operand = type.kind === "int" || type.kind === "integer" ? unwidened(node) : node;
   return sameType(operand.type, type) ? operand : { kind: "convert", type, operand };
-}
-
-/** The exact result, where there is one of reasonable size. */
-export function calculate(operator: Arithmetic, left: bigint, right: bigint): bigint | undefined {
-  switch (operator) {
-    case "+":
-      return left + right;
-    case "-":
-      return left - right;
-    case "*":
-      return left * right;
-    case "/":
-      return right === 0n ? undefined : left / right;
-    case "%":
-      return right === 0n ? undefined : left % right;
-    case "&":
-      return left & right;
-    case "|":
-      return left | right;
-    case "^":
-      return left ^ right;
-    case "<<":
-      return right < 0n || right > 128n ? undefined : left << right;
-    case ">>":
-      return right < 0n || right > 128n ? undefined : left >> right;
-  }
 }
 
 export function arithmetic(operator: Arithmetic, left: Expression, right: Expression): Expression {

@@ -36,7 +36,8 @@ export interface Witness {
 /** What an engine has learnt of a property. It may report again when it knows more. */
 export type Finding = { readonly property: PropertyId } & (
   | { readonly outcome: "proved"; readonly assumptions?: readonly string[]; readonly restsOn?: readonly PropertyId[] }
-  | { readonly outcome: "bounded"; readonly bounds: readonly string[] }
+  /** `exhaustive` says that the search leaves nothing out: given time, it finds any violation. */
+  | { readonly outcome: "bounded"; readonly bounds: readonly string[]; readonly exhaustive?: boolean }
   | { readonly outcome: "witness"; readonly witness: Witness }
   /** `unmodelled` says that a run reaches something that Heddle cannot follow, so `bounded` would mislead. */
   | { readonly outcome: "unknown"; readonly reason: string; readonly span?: Span; readonly unmodelled?: boolean }

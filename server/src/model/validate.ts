@@ -4,7 +4,7 @@ import { keyOf } from "./key";
 import type { FlatProgram, Routine } from "./program";
 import { expressionsOf, successors, visit } from "./walk";
 
-const HISTORY: readonly Expression["kind"][] = [ "previously", "once", "historically", "since", "during"];
+const HISTORY: readonly Expression["kind"][] = ["previously", "once", "historically", "since", "during"];
 
 function expressionFault(node: Expression, program: FlatProgram, routine: Routine): string | undefined {
   if (HISTORY.includes(node.kind)) return `a ${node.kind} formula is left`;

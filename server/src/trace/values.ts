@@ -1,3 +1,4 @@
+import { exactResult, relate } from "../model/arithmetic";
 import type { Arithmetic, Comparison } from "../model/expression";
 import type { Choice } from "../model/finding";
 import { highest, type IntType, lowest, type Type, wrap } from "../model/types";
@@ -40,29 +41,9 @@ export function zero(type: Type): Value {
 const WIDEST_SHIFT = 4096n;
 
 function exact(operator: Arithmetic, left: bigint, right: bigint, type: Type): bigint {
-  switch (operator) {
-    case "+":
-      return left + right;
-    case "-":
-      return left - right;
-    case "*":
-      return left * right;
-    case "/":
-      return right === 0n ? 0n : left / right;
-    case "%":
-      return right === 0n ? left : left % right;
-    case "&":
-      return left & right;
-    case "|":
-      return left | right;
-    case "^":
-      return left ^ right;
-    case "<<":
-    case ">>": {
-      const count = right & ((type.kind === "int" ? BigInt(type.bits) : WIDEST_SHIFT) - 1n);
-      return operator === "<<" ? left << count : left >> count;
-    }
-  }
+  return (
+    exactResult(operator, left, right, type) ?? exactResult(operator, left, right & (WIDEST_SHIFT - 1n), type) ?? 0n
+  );
 }
 
 function floating(operator: Arithmetic, left: number, right: number): number {
@@ -90,20 +71,7 @@ export function fits(operator: Arithmetic, left: bigint, right: bigint, type: In
 export function compare(operator: Comparison, left: Value, right: Value): boolean {
   if (typeof left === "object" || typeof right === "object")
     return (list(left).join() === list(right).join()) === (operator === "==");
-  switch (operator) {
-    case "==":
-      return left === right;
-    case "!=":
-      return left !== right;
-    case "<":
-      return left < right;
-    case "<=":
-      return left <= right;
-    case ">":
-      return left > right;
-    case ">=":
-      return left >= right;
-  }
+  return relate(operator, left, right);
 }
 
 /** Rounds once: going through a double could round a wide integer twice. */

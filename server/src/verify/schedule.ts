@@ -18,6 +18,7 @@ const FIRST_SLICE_MILLISECONDS = 1500;
 const SECOND_SOLVER_MILLISECONDS = 2500;
 /** Engines stop this long before the budget ends, to report what they have. */
 const REPORT_MILLISECONDS = 150;
+const POLL_MILLISECONDS = 100;
 
 /** After the last finding, its engine still sends its figures. */
 const LAST_COUNTS_MILLISECONDS = 10;
@@ -55,6 +56,8 @@ function split(task: Task): Task[] {
 /** Shares a budget among the engines. */
 class Scheduler {
   private over = false;
+  /** The goals for which the search, given time, would find any violation. */
+  private readonly exhaustive = new Set<PropertyId>();
   private patience = 0;
   private solverStalls = 0;
   private finish: () => void = () => undefined;
@@ -80,10 +83,11 @@ class Scheduler {
   }
 
   private async stalled(): Promise<void> {
-    const patience = availableParallelism() > 2 ? 0 : Math.min(SECOND_SOLVER_MILLISECONDS, this.left() / 5);
-    this.solverStalls = Date.now() + patience;
+    const patience = availableParallelism() > 2 ? 0 : Math.min(SECOND_SOLVER_MILLISECONDS, this.left() / 8);
+    // Its first answer takes longest: the solver must load.
+    this.solverStalls = Date.now() + 2 * patience;
     this.patience = patience;
-    while (!this.over && Date.now() < this.solverStalls) await this.pause(Math.min(100, patience));
+    while (!this.over && Date.now() < this.solverStalls) await this.pause(POLL_MILLISECONDS);
   }
 
   private left(): number {
@@ -102,12 +106,17 @@ class Scheduler {
     const proving = (): Promise<void> => this.share("prove", proofs);
     const bounding = (): Promise<void> => this.share("bounded", searches);
     const annotated = this.ledgers.some(({ program }) => program.subject !== undefined || !startsInMain(program));
+    const searchable = (): boolean =>
+      this.ledgers.every((ledger) => ledger.open().every((goal) => this.exhaustive.has(goal)));
     const first = annotated ? proving() : bounding();
     // Contracts come first where there are any: a proof by inlining would be lost with every edit of a callee.
     const modular = this.ledgers.some(({ program }) => program.subject !== undefined);
-    const waits = modular
-      ? [first, this.pause(this.left() / 4)]
-      : [first, this.stalled(), ...(this.round.options.engines.includes("explore") ? [explored] : [])];
+    const turn = async (): Promise<void> => {
+      await Promise.race([first, modular ? this.pause(this.left() / 4) : this.stalled()]);
+      // Where no data is arbitrary, `bounded` would only take a core and memory from a search that finds all it could.
+      if (annotated && searchable()) await this.pause(this.left() / 2);
+    };
+    const waits = [turn(), ...(!modular && this.round.options.engines.includes("explore") ? [explored] : [])];
     await Promise.all([explored, first, Promise.race(waits).then(annotated ? bounding : proving)]);
   }
 
@@ -199,6 +208,8 @@ class Scheduler {
       found: (finding) => {
         if (this.over) return;
         ledger.record(finding, engine, engine === "prove" && contracts);
+        if (engine === "explore" && finding.outcome === "bounded")
+          this.exhaustive[finding.exhaustive ? "add" : "delete"](finding.property);
         if (engine !== "explore" && finding.outcome === "proved") this.solverStalls = Date.now() + this.patience;
         if (engine !== "explore" && finding.outcome === "unknown") this.solverStalls = 0;
         this.round.onFinding();

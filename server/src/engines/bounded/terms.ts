@@ -1,4 +1,4 @@
-import { exactResult } from "../../analysis/fold";
+import { exactResult } from "../../model/arithmetic";
 import { compareRanges, exactly, exactRange, type Range, spanning, within } from "../../analysis/ranges";
 import type { Arithmetic } from "../../model/expression";
 import { INTEGER } from "../../model/types";

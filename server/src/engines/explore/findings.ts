@@ -125,6 +125,6 @@ export class Findings implements Observer {
       const walks = studies.reduce((sum, { walker }) => sum + walker.walks, 0);
       bounds.add(`the first ${plural(states, "state")}${walks > 0 ? ` and ${plural(walks, "random run")}` : ""}`);
     }
-    return { property, outcome: "bounded", bounds: [...bounds] };
+    return { property, outcome: "bounded", bounds: [...bounds], exhaustive: all.every((study) => study.exhaustive) };
   }
 }

@@ -113,12 +113,17 @@ export class Attempt {
         return outcome === true;
       }) && settled();
     if (settled()) return true;
+    // The backward search needs no help with a thread that does nothing.
+    if (this.observed && search(searchBackward)) return true;
     this.guess(open.flatMap(premisesOf).map(({ relation }) => relation));
+    // This claim is that no thread ever waits, which no deeper search will show.
+    const shallow = goal === this.program.builtin["partial-deadlock"];
     const proved =
       settled() ||
-      (this.method.horn
-        ? spacer(session, system, open, session.remaining())
-        : search(searchBackward) || search(searchPredicates));
+      (!shallow &&
+        (this.method.horn
+          ? spacer(session, system, open, session.remaining())
+          : search(searchBackward) || search(searchPredicates)));
     const [first] = open;
     if (proved || !first) this.stuck.delete(goal);
     else this.stuck.set(goal, { obligation: first, path: this.stuck.get(goal)?.path ?? [] });

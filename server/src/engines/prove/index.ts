@@ -32,6 +32,9 @@ const FALLBACKS: readonly Method[] = [
   { contracts: false, product: true, horn: true },
 ];
 
+/** Most goals that get this far have no proof, and the user is waiting. */
+const FALLBACK_SHARE = 1 / 6;
+
 /** Goals of one family need the same view of the threads. */
 const FAMILIES: readonly (readonly Kind[])[] = [
   ["data-race", "deadlock", "partial-deadlock"],
@@ -63,10 +66,9 @@ class Prover {
       if (this.established.size > 0) this.tryGoals(goals.filter(invariant), { ...BY_CONTRACT, observed: true }, 1 / 2);
       this.tryGoals(goals, BY_CONTRACT, 1 / 2);
     }
-    FALLBACKS.forEach((method, index) => {
+    FALLBACKS.forEach((method) => {
       const redundant = !method.contracts && !method.product && this.established.size === 0;
-      for (const goals of redundant ? [] : this.groups())
-        this.tryGoals(goals, method, 1 / Math.min(3, FALLBACKS.length - index));
+      for (const goals of redundant ? [] : this.groups()) this.tryGoals(goals, method, FALLBACK_SHARE);
     });
   }
 
