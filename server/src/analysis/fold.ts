@@ -1,6 +1,6 @@
 import { exactResult, relate } from "../model/arithmetic";
 import { constant, FALSE, not, TRUE } from "../model/build";
-import type { Arithmetic, Comparison, Expression } from "../model/expression";
+import type { Comparison, Expression } from "../model/expression";
 import { highest, LONG, lowest, type Type, wrap } from "../model/types";
 import { mapOperands } from "../model/walk";
 

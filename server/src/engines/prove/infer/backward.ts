@@ -87,6 +87,7 @@ export function searchBackward(
           .filter((fact) => atomsOf([fact]).some((atom) => quantifiers.includes(atom) && truths.get(atom)));
         const model = (atom: Term): boolean => truths.get(atom) === true;
         const kept = vocabulary.express(project(implicant(and(step, ...instances), model), state), model);
+        if (!kept) continue;
         const states = and(...placeOf(way.situation), ...kept);
         if (states === TRUE || cubes.some((cube) => cube.states === states)) return { unknown: true };
         cubes.push({ states, path: way.path });

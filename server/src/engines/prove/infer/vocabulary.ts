@@ -45,21 +45,37 @@ export class Vocabulary {
     return true;
   }
 
-  /** The literals, with each that it lacks replaced by what the model says of the same variables. */
-  express(literals: readonly Term[], model: Model): Term[] {
+  /**
+   * The literals, with each that it lacks replaced by what the model says of the same variables. There is
+   * no answer if the vocabulary has grown: the model must be asked about the newcomers first.
+   */
+  express(literals: readonly Term[], model: Model): Term[] | undefined {
     const known = this.atoms;
+    const lacking = literals.filter((literal) => !this.admits(unsigned(literal)));
+    if (this.members.size > known.length) return undefined;
+    const blurred = new Set(lacking.flatMap((literal) => [...freeVariables(literal)]));
+    const told = (atom: Term): Term => (model(atom) ? atom : not(atom));
     const equated = literals.filter(
       (literal) =>
         literal.operator === "isZero" && operand(literal, 0).operands.every(({ operator }) => operator === "variable"),
     );
     return literals.flatMap((literal) => {
-      if (this.admits(unsigned(literal))) return [literal];
+      // The bound that is lost may have been what told the two sides of a disequation apart.
+      const sided = literal.operator === "not" && [...freeVariables(literal)].some((free) => blurred.has(free));
+      if (!lacking.includes(literal))
+        return sided
+          ? sidesOf(unsigned(literal))
+              .map(unsigned)
+              .filter((side) => this.members.has(side))
+              .map(told)
+              .concat(literal)
+          : [literal];
       const variables = new Set(freeVariables(literal));
       for (const each of variables)
         for (const equation of equated)
           if (freeVariables(equation).has(each)) for (const other of freeVariables(equation)) variables.add(other);
       const related = known.filter((atom) => [...freeVariables(atom)].every((free) => variables.has(free)));
-      return related.map((atom) => (model(atom) ? atom : not(atom)));
+      return related.map(told);
     });
   }
 }

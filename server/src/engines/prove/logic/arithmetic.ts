@@ -133,15 +133,20 @@ export function mod(term: Term, by: Term): Term {
   return make("mod", "Int", [rest, by], { low: 0n, high: divisor - 1n });
 }
 
-/** Brings a choice between constants outside, so that truth values stored as integers become formulas again. */
+/** Brings a choice outside where that decides one side: truth values stored as integers become formulas again. */
 function overChoice(term: Term, test: (term: Term) => Term): Term | undefined {
-  const { constant, parts } = linear(term);
-  const [only] = parts;
-  if (!only || parts.size > 1 || only[0].operator !== "ite") return undefined;
-  const [choice, factor] = only;
-  if (choice.operands.every(({ operator }) => operator !== "number")) return undefined;
-  const side = (index: number): Term => test(combine(constant, [[operand(choice, index), factor]]));
-  return ite(operand(choice, 0), side(1), side(2));
+  const [found, ...others] = [...linear(term).parts].filter(([part]) => part.operator === "ite");
+  if (!found || others.length > 0) return undefined;
+  const [choice, factor] = found;
+  const side = (index: number): Term =>
+    combine(0n, [
+      [term, 1n],
+      [choice, -factor],
+      [operand(choice, index), factor],
+    ]);
+  const [yes, no] = [side(1), side(2)];
+  if (yes.operator !== "number" && no.operator !== "number") return undefined;
+  return ite(operand(choice, 0), test(yes), test(no));
 }
 
 function commonFactor({ parts }: Linear): { divisor: bigint; negative: boolean } {

@@ -5,6 +5,16 @@ export function not(term: Term): Term {
   return term.operator === "not" ? operand(term, 0) : make("not", "Bool", [term]);
 }
 
+/** Whether the parts say that one term has two different values. */
+function equatesTwice(parts: ReadonlySet<Term>): boolean {
+  const equated = [...parts].flatMap((part) => {
+    const term = part.operator === "isZero" ? operand(part, 0) : undefined;
+    if (term?.operator !== "sum") return term ? [term] : [];
+    return term.operands.length === 1 ? [operand(term, 0)] : [];
+  });
+  return new Set(equated).size < equated.length;
+}
+
 function junction(operator: "and" | "or", terms: readonly Term[]): Term {
   const [neutral, absorbing] = operator === "and" ? [TRUE, FALSE] : [FALSE, TRUE];
   const parts = new Set<Term>();
@@ -14,6 +24,7 @@ function junction(operator: "and" | "or", terms: readonly Term[]): Term {
     else if (term !== neutral) parts.add(term);
   }
   for (const part of parts) if (part.operator === "not" && parts.has(operand(part, 0))) return absorbing;
+  if (operator === "and" && equatesTwice(parts)) return FALSE;
   const sorted = [...parts].sort((left, right) => left.id - right.id);
   return sorted.length > 1 ? make(operator, "Bool", sorted) : (sorted[0] ?? neutral);
 }
