@@ -8,7 +8,7 @@ export function project(files, environment = {}) {
   const folder = folderWith(files);
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   const heddle = (...words) => {
-    const env = { ...process.env, NO_COLOR: "", FORCE_COLOR: "", ...environment };
+    const env = { ...process.env, CI: "true", NO_COLOR: "", FORCE_COLOR: "", ...environment };
     const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...words], {
       cwd: folder,
       encoding: "utf8",

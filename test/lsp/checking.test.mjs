@@ -147,11 +147,11 @@ test("settings and compile_commands.json give include paths and macros", async (
   client.open("a.c", LIMITED);
   client.open("b.c", LIMITED);
   expect(statusIn(await client.state("b.c"), "small")).toBe("violated");
-  await client.state("a.c", ["errors"]);
+  const broken = await client.state("a.c", ["errors"]);
   expect(client.diagnostics("a.c")[0].message).toContain("limit.h");
   client.configure({ includePaths: ["${workspaceFolder}/headers"], defines: ["MOST=2"] });
-  await until(() => client.diagnostics("a.c").length === 0);
-  expect(statusIn(await client.state("a.c"), "small")).toBe("proved");
+  expect(statusIn(await client.state("a.c", ["done"], broken), "small")).toBe("proved");
+  expect(client.diagnostics("a.c")).toEqual([]);
 });
 
 test("linked files are one program", async () => {

@@ -5,7 +5,7 @@ const COUNT = 100;
 const SLOW = { timeout: 240_000 };
 const OPTIONS = { timeoutSeconds: 200 };
 
-/** Each function clamps its argument and calls the one before it. */
+/** Each function calls the one before it. */
 function chain(bodyOf) {
   const functions = Array.from({ length: COUNT }, (_, index) => {
     const inner = index === 0 ? "x" : `f${index - 1}(x)`;
@@ -14,23 +14,23 @@ function chain(bodyOf) {
   return functions.join("\n");
 }
 
-const clamp = (index) => `return y < ${index} ? ${index} : y;`;
+const bodyFor = (index) => `return (y < 0 ? -y : y) + ${index};`;
 const queries = ({ statistics }) => (statistics["prove.queries"] ?? 0) + (statistics["bounded.queries"] ?? 0);
 const unproved = ({ results }) =>
   results.filter(({ verdict }) => verdict !== "proved").map((result) => result.function);
 
 test("after an edit, only what depends on it is checked again", SLOW, async () => {
-  const first = await checkText(chain(clamp), OPTIONS);
+  const first = await checkText(chain(bodyFor), OPTIONS);
   expect(unproved(first)).toEqual([]);
   expect(queries(first)).toBeGreaterThanOrEqual(COUNT / 2);
   expect(first.results.findLast(({ kind }) => kind === "ensures").assumptions.join()).toContain("of f98");
 
-  const commented = await checkText(`// A comment moves every line.\n${chain(clamp)}`, OPTIONS);
+  const commented = await checkText(`// A comment moves every line.\n${chain(bodyFor)}`, OPTIONS);
   expect(unproved(commented)).toEqual([]);
   expect(queries(commented)).toBe(0);
 
   const edited = await checkText(
-    chain((index) => (index === 50 ? "if (y > 70) return y; return y % 2 + 60;" : clamp(index))),
+    chain((index) => (index === 50 ? "return (y < 9 ? 9 - y : y) + 60;" : bodyFor(index))),
     OPTIONS,
   );
   expect(unproved(edited)).toEqual([]);

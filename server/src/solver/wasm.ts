@@ -1,4 +1,5 @@
 import { createRequire } from "node:module";
+import { setFlagsFromString } from "node:v8";
 import { assetPath } from "../model/assets";
 import { type Backend, RESET } from "./solver";
 
@@ -19,6 +20,8 @@ interface Z3Module {
  * wrappers put it on the stack, which large queries overflow.
  */
 export async function loadWasmZ3(): Promise<Backend> {
+  // By default V8 optimises so much of Z3 that the compiler takes a third of the processor. Electron may forbid the change.
+  if (!process.versions["electron"]) setFlagsFromString("--wasm-tiering-budget=20000000");
   const path = assetPath("z3-built.js");
   const start = createRequire(path)(path) as (options: object) => Promise<Z3Module>;
   const silent = (): void => undefined;

@@ -81,7 +81,8 @@ export function explain(
   const { own, span, reason } = obligation;
   if (reason) return { reason, span };
   const lost = own?.location === undefined ? undefined : casualties.get(own.relation)?.get(own.location);
-  const unstable = [...(lost ?? [])].filter(
+  // The guess that lasted longest is the weakest that would have done.
+  const unstable = [...(lost ?? [])].toReversed().filter(
     ([guess, rule]) => rule.interference && !session.possible(and(conditionOf(obligation), guess)),
   );
   const suspects = [...unstable, ...path.toReversed().map((rule): [Term, Rule] => [not(obligation.guard), rule])];
