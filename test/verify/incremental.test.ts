@@ -9,12 +9,12 @@ const OPTIONS = { timeoutSeconds: 200 };
 function chain(bodyOf) {
   const functions = Array.from({ length: COUNT }, (_, index) => {
     const inner = index === 0 ? "x" : `f${index - 1}(x)`;
-    return `/*@ assigns \\nothing; ensures \\result >= ${index}; */\nint f${index}(int x) { int y = ${inner}; ${bodyOf(index)} }`;
+    return `/*@ assigns \\nothing; ensures \\result >= x + ${index}; */\nint f${index}(int x) { int y = ${inner}; ${bodyOf(index)} }`;
   });
   return functions.join("\n");
 }
 
-const bodyFor = (index) => `return (y < 0 ? -y : y) + ${index};`;
+const bodyFor = (index) => `return y > x + ${1000 + index} ? y : y + 1;`;
 const queries = ({ statistics }) => (statistics["prove.queries"] ?? 0) + (statistics["bounded.queries"] ?? 0);
 const unproved = ({ results }) =>
   results.filter(({ verdict }) => verdict !== "proved").map((result) => result.function);
@@ -30,7 +30,7 @@ test("after an edit, only what depends on it is checked again", SLOW, async () =
   expect(queries(commented)).toBe(0);
 
   const edited = await checkText(
-    chain((index) => (index === 50 ? "return (y < 9 ? 9 - y : y) + 60;" : bodyFor(index))),
+    chain((index) => (index === 50 ? "return y > 0 ? y + 2 : y + 3;" : bodyFor(index))),
     OPTIONS,
   );
   expect(unproved(edited)).toEqual([]);

@@ -78,7 +78,8 @@ export class Cache {
           witness,
           places: new Map(placesOf(program)),
         });
-      const { hash, properties } = proof?.byContracts ? modular : whole;
+      // A place that was reached is taken to be reached still while the callees' contracts stay: it only decides a warning.
+      const { hash, properties } = proof?.byContracts || (!proof && !ledger.replays) ? modular : whole;
       // A proof that failed is explained by line, so it is kept only for the very same layout.
       const layout = namesLines(knowledge) ? layoutOf(program) : "";
       const useful = ledger.replays ? !witness : true;

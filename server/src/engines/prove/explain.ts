@@ -82,9 +82,9 @@ export function explain(
   if (reason) return { reason, span };
   const lost = own?.location === undefined ? undefined : casualties.get(own.relation)?.get(own.location);
   // The guess that lasted longest is the weakest that would have done.
-  const unstable = [...(lost ?? [])].toReversed().filter(
-    ([guess, rule]) => rule.interference && !session.possible(and(conditionOf(obligation), guess)),
-  );
+  const unstable = [...(lost ?? [])]
+    .toReversed()
+    .filter(([guess, rule]) => rule.interference && !session.possible(and(conditionOf(obligation), guess)));
   const suspects = [...unstable, ...path.toReversed().map((rule): [Term, Rule] => [not(obligation.guard), rule])];
   for (const [guess, rule] of suspects) {
     const changes = rule.interference && harm(session, world, rule, guess);

@@ -59,14 +59,14 @@ function holders(changes: readonly (readonly [Term, Term])[]): Map<Term, Term> {
 /** What plainly holds after a rule: its guard and its assignments, in terms of the new values. */
 export function consequencesOf({ guard, head }: Rule): Term[] {
   const changes = [...head.values].filter(([each]) => !head.relation.positions.has(each));
-  const named = holders(changes);
-  const assignments = changes.flatMap(([each, value]) => {
-    const holder = named.get(value) ?? value;
-    if (each.sort === "Bool") return [iff(each, holder)];
-    if (isArray(each)) return holder.operator === "variable" ? [same(each, holder)] : [];
-    const parts = substitution(new Map([...named].filter(([term]) => term !== value)))(value);
-    return [...conjuncts(same(each, parts)), ...conjuncts(same(each, holder))];
+  return [holders(changes), holders(changes.toReversed())].flatMap((named) => {
+    const assignments = changes.flatMap(([each, value]) => {
+      const holder = named.get(value) ?? value;
+      if (each.sort === "Bool") return [iff(each, holder)];
+      if (isArray(each)) return holder.operator === "variable" ? [same(each, holder)] : [];
+      const parts = substitution(new Map([...named].filter(([term]) => term !== value)))(value);
+      return [...conjuncts(same(each, parts)), ...conjuncts(same(each, holder))];
+    });
+    return [...conjuncts(guard).map(substitution(named)), ...assignments];
   });
-  const renamings = [named, holders(changes.toReversed())].map(substitution);
-  return [...renamings.flatMap((rename) => conjuncts(guard).map(rename)), ...assignments];
 }
