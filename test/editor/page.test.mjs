@@ -69,6 +69,7 @@ test("of 10,000 steps only a few hundred are drawn, and the keyboard reaches the
     message: "",
     assumptions: [],
     bounds: [],
+    related: [],
     trace: { steps },
   };
   const path = join(project({}).folder, "long.html");
