@@ -25,7 +25,12 @@ export function survey(root: unknown, action: (node: Node) => void): void {
         pending.push(node.definition.body);
       }
     }
-    for (const [key, part] of Object.entries(next)) if (!REFERENCES.has(key)) pending.push(part);
+    if (Array.isArray(next)) for (const part of next) pending.push(part);
+    else
+      for (const key in next) {
+        const part = (next as Record<string, unknown>)[key];
+        if (typeof part === "object" && !REFERENCES.has(key)) pending.push(part);
+      }
   }
 }
 

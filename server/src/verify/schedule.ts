@@ -2,7 +2,8 @@ import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
 import { provedStatically } from "../analysis/static-proof";
 import { explore } from "../engines/explore";
-import type { PropertyId } from "../model/property";
+import type { Kind, PropertyId } from "../model/property";
+import { at } from "../model/walk";
 import { searchGroups, splitGroup } from "./groups";
 import { type Job, type JobListener, runJob } from "./job";
 import { Lane } from "./lane";
@@ -19,6 +20,13 @@ const SECOND_SOLVER_MILLISECONDS = 2500;
 /** Engines stop this long before the budget ends, to report what they have. */
 const REPORT_MILLISECONDS = 150;
 const POLL_MILLISECONDS = 100;
+const HEAD_START_MILLISECONDS = 2000;
+/** The kinds that an engine never decides, so that no solver is loaded for them. */
+const BEYOND: Record<EngineName, readonly Kind[]> = {
+  explore: [],
+  bounded: ["ltl", "termination", "starvation", "partial-deadlock"],
+  prove: ["ltl"],
+};
 
 /** After the last finding, its engine still sends its figures. */
 const LAST_COUNTS_MILLISECONDS = 10;
@@ -102,12 +110,15 @@ class Scheduler {
     const solverNeeded = new Promise<void>((resolve) => (release = resolve));
     const explored = this.explore(searches, release).finally(release);
     await solverNeeded;
+    const searchable = (): boolean =>
+      this.ledgers.every((ledger) => ledger.open().every((goal) => this.exhaustive.has(goal)));
+    // A search that leaves nothing out mostly ends before a solver could help, and sooner without one beside it.
+    const headStart = searchable() ? Math.min(HEAD_START_MILLISECONDS, this.left() / 8) : 0;
+    if (headStart > 0) await Promise.race([explored, this.pause(headStart)]);
     const proofs = this.ledgers.map((ledger) => ({ ledger, goals: ledger.goals }));
     const proving = (): Promise<void> => this.share("prove", proofs);
     const bounding = (): Promise<void> => this.share("bounded", searches);
     const annotated = this.ledgers.some(({ program }) => program.subject !== undefined || !startsInMain(program));
-    const searchable = (): boolean =>
-      this.ledgers.every((ledger) => ledger.open().every((goal) => this.exhaustive.has(goal)));
     const first = annotated ? proving() : bounding();
     // Contracts come first where there are any: a proof by inlining would be lost with every edit of a callee.
     const modular = this.ledgers.some(({ program }) => program.subject !== undefined);
@@ -180,7 +191,10 @@ class Scheduler {
 
   /** Whether more time might have helped. */
   private async attempt(engine: EngineName, task: Task, milliseconds: number): Promise<boolean> {
-    if (!isOpen(task) || milliseconds <= 0) return false;
+    const { ledger, goals } = task;
+    const useful = (goal: PropertyId): boolean =>
+      ledger.isOpen(goal) && !BEYOND[engine].includes(at(ledger.program.properties, goal).kind);
+    if (!goals.some(useful) || milliseconds <= 0) return false;
     const job = this.job(engine, task, milliseconds);
     const used = await lanes[engine].run(job, this.listener(job, task), () => !this.over && isOpen(task));
     return used > milliseconds / 2;
@@ -229,7 +243,7 @@ class Scheduler {
 }
 
 function startsInMain(program: Ledger["program"]): boolean {
-  return program.threads.length === 1 && program.invariants.length === 0;
+  return program.threads.every(({ name }) => name === "main") && program.invariants.length === 0;
 }
 
 /** Runs the engines until every goal is settled, they can do no more, or the time is up. */

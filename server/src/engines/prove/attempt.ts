@@ -33,6 +33,7 @@ export interface Method {
 }
 
 const MOST_CELLS = 48;
+const QUICK_MILLISECONDS = 400;
 
 /** The proofs of one flat program's goals by one method. Each uses what those before it have found. */
 export class Attempt {
@@ -113,8 +114,12 @@ export class Attempt {
         return outcome === true;
       }) && settled();
     if (settled()) return true;
-    // The backward search needs no help with a thread that does nothing.
+    // The backward search needs no help with a thread that does nothing, and seldom with an index or a divisor.
+    const { memory, division } = this.program.builtin;
+    const local =
+      (goal === memory || goal === division) && open.some(({ own }) => own && !own.relation.component?.merged);
     if (this.observed && search(searchBackward)) return true;
+    if (local && this.method.lean && session.limited(QUICK_MILLISECONDS, () => search(searchBackward))) return true;
     this.guess(open.flatMap(premisesOf).map(({ relation }) => relation));
     // This claim is that no thread ever waits, which no deeper search will show.
     const shallow = goal === this.program.builtin["partial-deadlock"];
