@@ -25,7 +25,7 @@ const TRACE = {
 };
 
 function start() {
-  const session = new TraceSession(TRACE, "It fails.", new Map([["a.c", "/work/a.c"]]));
+  const session = new TraceSession(TRACE, "It fails.", new Map([["a.c", "/project/a.c"]]));
   const messages = [];
   session.onDidSendMessage((message) => messages.push(message));
   const ask = (command, parameters = {}) => {
@@ -50,7 +50,9 @@ test("a run stops at a breakpoint whose condition holds, in either direction", (
   const { ask, move } = start();
   const breakpoints = [{ line: 3, condition: "slots[index].key == 6" }, { line: 4 }];
   expect(
-    ask("setBreakpoints", { source: { path: "/work/a.c" }, breakpoints }).breakpoints.map(({ verified }) => verified),
+    ask("setBreakpoints", { source: { path: "/project/a.c" }, breakpoints }).breakpoints.map(
+      ({ verified }) => verified,
+    ),
   ).toEqual([true, false]);
   expect(["continue", "continue", "reverseContinue", "reverseContinue"].map(move)).toEqual([2, 4, 2, 1]);
 });
