@@ -11,10 +11,8 @@ export type Answer = "sat" | "unsat" | "unknown";
 export interface CheckOptions {
   /** Boolean constants or their negations. */
   readonly assuming?: readonly string[];
-  /** A limit in time. It wakes a timer thread, so many small queries should use `effort`. */
+  /** A limit in time. It wakes a timer thread, so many small queries should go without. */
   readonly milliseconds?: number;
-  /** A limit in Z3's own units of work; a million is roughly a second. */
-  readonly effort?: number;
   /** A tactic for `check-sat-using`. */
   readonly tactic?: string;
 }
@@ -52,7 +50,7 @@ export class Solver {
 
   check(options: CheckOptions = {}): Answer {
     const timeout = Math.min(NO_TIMEOUT, Math.max(1, Math.ceil(options.milliseconds ?? NO_TIMEOUT)));
-    const limits = `(set-option :timeout ${timeout})(set-option :rlimit ${Math.ceil(options.effort ?? 0)})`;
+    const limits = `(set-option :timeout ${timeout})`;
     if (limits !== this.limits) this.send(limits);
     this.limits = limits;
     this.queries++;
