@@ -1,6 +1,6 @@
 // The packaged extension, in real VS Code.
 import { readFileSync } from "node:fs";
-import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
+import { afterAll, afterEach, beforeEach, expect, test } from "vitest";
 import { descendantsOf, isAlive } from "../lsp/client.mjs";
 import { ATOMIC_UPDATE, ENDLESS, HOSTILE, MARKUP, RACE, TASKS } from "../lsp/programs.mjs";
 import { screenshot } from "./browser.mjs";
@@ -25,13 +25,20 @@ const DARK = { "workbench.colorTheme": "Default Dark Modern" };
 let editor;
 let page;
 
-beforeAll(async () => {
+beforeEach(async () => {
+  if (editor) return;
   editor = new Editor();
   await editor.start(FILES);
   page = editor.page;
 });
-afterEach(({ task }) => task.result.state === "fail" && screenshot(page, `failed ${task.name.slice(0, 30)}`));
-afterAll(() => editor.stop());
+// A test that fails leaves the editor in any state, so the next gets a new one.
+afterEach(async ({ task }) => {
+  if (task.result.state !== "fail") return;
+  const used = editor;
+  editor = undefined;
+  await screenshot(page, `failed ${task.name.slice(0, 30)}`).finally(() => used.stop());
+});
+afterAll(() => editor?.stop());
 
 function placeOf(name, piece) {
   const before = FILES[name].slice(0, FILES[name].indexOf(piece)).split("\n");
@@ -68,12 +75,19 @@ test("the state table gets a squiggle, a hover with the trace, a lens and gutter
   expect(await editor.texts("th", hover)).toEqual(["Step", "Thread", "Line", "What changed"]);
   expect(await editor.text("td", hover)).toMatch(/Write[^]*writeindex: \d → \d/);
   await screenshot(page, "hover");
-  await hover.getByText("Show trace").click();
 });
 
+async function showIntegrityTrace() {
+  await editor.open("state_table.c");
+  await expect.poll(lenses).toContain("integrity: ");
+  await editor.goTo(...placeOf("state_table.c", "integrity: "));
+  await (await editor.hover()).getByText("Show trace").click();
+  await expect.poll(() => editor.text(".sentence", editor.trace)).toContain("integrity");
+}
+
 test("the trace view has lanes and arrows, shows a step's line, and works by keyboard", async () => {
+  await showIntegrityTrace();
   const { trace } = editor;
-  await expect.poll(() => editor.text(".sentence", trace)).toContain("integrity");
   expect((await editor.texts(".head", trace)).join()).toMatch(/Write/);
   await expect.poll(() => trace.locator(".arrow").count()).toBeGreaterThan(0);
   const row = trace.locator(".row", { hasText: "writeindex = wr;" }).first();
@@ -93,6 +107,7 @@ test("the trace view has lanes and arrows, shows a step's line, and works by key
 });
 
 test("typing the fix takes the squiggle away, and marks the open trace as old", async () => {
+  await showIntegrityTrace();
   await editor.goTo(placeOf("state_table.c", "int before = version[rd];")[0], 200);
   await page.keyboard.type("\nint wr = writeindex; if (rd == wr) return 0;");
   await expect.poll(() => editor.trace.locator(".stale").isVisible()).toBe(true);
@@ -124,7 +139,7 @@ test("a trace replays in the debugger, with threads, variables, watches, breakpo
   await editor.goTo(...placeOf("tasks.c", "busy = 0"));
   await editor.press("F9");
   await editor.command("Heddle: Debug This Trace");
-  await page.locator(".debug-toolbar").waitFor();
+  await page.locator(".debug-top-stack-frame-line").waitFor();
   await editor.command("Debug: Focus on Variables View");
   const variables = () => editor.text(".debug-variables");
   await expect.poll(() => editor.text(".debug-call-stack")).toMatch(/slow[^]*fast/);
@@ -163,6 +178,7 @@ test("Show Slice dims what a property does not depend on", async () => {
         .map((node) => node.textContent)
         .join(""),
     );
+  await open("counter.c");
   await editor.goTo(...placeOf("counter.c", "counted"));
   await editor.command("Heddle: Show Slice");
   await expect.poll(dimmed).toMatch(/^calls\s=\s1;$/);
@@ -171,6 +187,7 @@ test("Show Slice dims what a property does not depend on", async () => {
 });
 
 test("definition, rename, completion and a quick fix work inside annotations", async () => {
+  await open("counter.c");
   await editor.goTo(...placeOf("counter.c", "Both;"));
   await editor.press("F12");
   await expect.poll(() => editor.text(".active-line-number")).toBe("4");
@@ -258,6 +275,7 @@ test("markup in a source line stays text", async () => {
   await editor.goTo(...placeOf("hostile.c", "unset"));
   const hover = await editor.hover();
   expect(await hover.locator('img, [data-href*="evil"]:not([data-href^="command:heddle."])').count()).toBe(0);
+  await editor.press("Escape");
   await clickLens("unset:");
   await expect.poll(() => editor.text(".rows", editor.trace)).toContain(MARKUP);
   expect(await editor.trace.locator("img, a").count()).toBe(0);

@@ -14,6 +14,8 @@ const SETTINGS = {
   "workbench.startupEditor": "none",
   "workbench.colorTheme": "Default Light Modern",
   "workbench.tips.enabled": false,
+  // The debugger, a trace view or a test run may take the focus at any moment.
+  "workbench.quickOpen.closeOnFocusLost": false,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
   "editor.quickSuggestions": { other: "off" },
@@ -67,9 +69,9 @@ export class Editor {
     });
     this.browser = await launchBrowser();
     this.page = await this.browser.newPage({ viewport: { width: 1440, height: 900 } });
-    this.page.setDefaultTimeout(60_000);
+    this.page.setDefaultTimeout(30_000);
     await this.page.goto(`http://127.0.0.1:${port}/?folder=${this.folder}`);
-    await this.page.locator(".explorer-item").first().waitFor();
+    await this.page.locator(".explorer-item").first().waitFor({ timeout: 120_000 });
   }
 
   configure(settings) {
@@ -143,8 +145,7 @@ export class Editor {
   async goTo(line, column = 1) {
     await this.command("View: Focus First Editor Group");
     await this.#quickInput(`:${line}:${column}`);
-    await this.page.locator(".quick-input-list", { hasText: `line ${line}` }).waitFor();
-    await this.press("Enter");
+    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: `line ${line}` }).click();
   }
 
   async hover() {
