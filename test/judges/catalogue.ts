@@ -1,6 +1,7 @@
 import { concurrent } from "./concurrent";
 import { fuzz } from "./fuzz";
 import { history } from "./history";
+import { modular } from "./modular";
 import { preprocessor } from "./preprocessor";
 import { sequential } from "./sequential";
 import { spin } from "./spin";
@@ -9,6 +10,7 @@ import { spin } from "./spin";
 export const JUDGES = {
   concurrent: { judge: concurrent, quick: 30, soak: 12_000, tools: [] },
   history: { judge: history, quick: 20, soak: 4000, tools: [] },
+  modular: { judge: modular, quick: 12, soak: 2000, tools: [] },
   sequential: { judge: sequential, quick: 6, soak: 1000, tools: ["gcc"] },
   spin: { judge: spin, quick: 3, soak: 200, tools: ["gcc", "spin"] },
   preprocessor: { judge: preprocessor, quick: 60, soak: 3000, tools: ["gcc"] },

@@ -12,12 +12,14 @@ import { searchGroups, splitGroup } from "../../server/src/verify/groups";
 import { proofTask, runJob } from "../../server/src/verify/job";
 import { Ledger } from "../../server/src/verify/ledger";
 import { DEFAULT_OPTIONS } from "../../server/src/verify/options";
+import { Parts } from "../../server/src/verify/parts";
 import { Verdicts } from "../../server/src/verify/verdicts";
 import type { Tally } from "./judge";
 import type { Random } from "./random";
 
 export interface Setup {
-  readonly engine: "explore" | "bounded" | "prove";
+  /** `parts` is `prove` on callees and their callers, and never on the whole. */
+  readonly engine: "explore" | "bounded" | "prove" | "parts";
   readonly slicing: boolean;
   readonly reductions: boolean;
   readonly snapshots?: "none" | "all" | "modified";
@@ -83,7 +85,38 @@ export function enumeratedTruth({ programs, properties }, tally: Tally, limits =
   return truth;
 }
 
-async function runEngine({ programs, properties, sources }, setup: Setup, wanted: (goal: number) => boolean) {
+function runOn(ledger: Ledger, goals: readonly number[], engine, options): void {
+  const { program, states } = ledger;
+  const job = {
+    engine,
+    program,
+    goals,
+    states,
+    milliseconds: MILLISECONDS,
+    deadline: Infinity,
+    contracts: true,
+    options,
+  };
+  const listener = { found: (finding) => ledger.record(finding, engine, engine === "prove"), counted: () => undefined };
+  if (engine !== "explore") solver.reset();
+  runJob(job, listener, ({ flat, context }) => {
+    if (engine === "explore") explore(flat(goals), context);
+    else if (engine === "bounded") bounded(flat(goals), context, solver);
+    else prove(proofTask(job, flat), context, solver);
+  });
+}
+
+function groupsOf({ program, goals }: Ledger, { engine, slicing, reductions }: Setup) {
+  if (engine === "prove") return [goals];
+  const searches = searchGroups(program, goals);
+  // The fewer goals a slice has, the more it drops.
+  return slicing && (reductions || engine === "bounded")
+    ? searches.flatMap((group) => splitGroup(program, group))
+    : searches;
+}
+
+async function runEngine(compilation, setup: Setup, wanted: (goal: number) => boolean) {
+  const { programs, properties, sources } = compilation;
   const options = { ...DEFAULT_OPTIONS, ...setup, memoryMegabytes: 256 };
   const { engine } = setup;
   if (engine !== "explore") solver ??= new Solver(await loadWasmZ3());
@@ -91,39 +124,12 @@ async function runEngine({ programs, properties, sources }, setup: Setup, wanted
     const goals = program.goals.filter(
       (goal) => !["overflow", "deadline"].includes(properties[goal].kind) && (engine === "prove" || wanted(goal)),
     );
-    const ledger = new Ledger(program, goals, [], (goal, witness) => replay(program, goal, witness, sources, options));
-    const searches = searchGroups(program, goals);
-    // The fewer goals a slice has, the more it drops.
-    const groups =
-      engine === "prove"
-        ? [goals]
-        : setup.slicing && (setup.reductions || engine === "bounded")
-          ? searches.flatMap((group) => splitGroup(program, group))
-          : searches;
-    for (const group of groups.filter(({ length }) => length > 0)) {
-      const job = {
-        engine,
-        program,
-        goals: group,
-        states: ledger.states,
-        milliseconds: MILLISECONDS,
-        deadline: Infinity,
-        contracts: true,
-        options,
-      };
-      const listener = {
-        found: (finding) => ledger.record(finding, engine, engine === "prove"),
-        counted: () => undefined,
-      };
-      if (engine !== "explore") solver.reset();
-      runJob(job, listener, ({ flat, context }) => {
-        if (engine === "explore") explore(flat(group), context);
-        else if (engine === "bounded") bounded(flat(group), context, solver);
-        else prove(proofTask(job, flat), context, solver);
-      });
-    }
-    return ledger;
+    return new Ledger(program, goals, [], (goal, witness) => replay(program, goal, witness, sources, options));
   });
+  const parts = new Parts(compilation, [], () => undefined);
+  for (const ledger of ledgers)
+    if (engine === "parts") await parts.settle(ledger, async (part) => runOn(part, part.open(), "prove", options));
+    else for (const group of groupsOf(ledger, setup)) if (group.length > 0) runOn(ledger, group, engine, options);
   const verdicts = new Verdicts(properties, ledgers, "no answer");
   return [...new Set<number>(ledgers.flatMap((ledger) => ledger.goals))].map((goal) => verdicts.result(goal));
 }

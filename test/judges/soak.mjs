@@ -56,7 +56,7 @@ for (const [name, { programs = 0, ...counts }] of Object.entries(totals)) {
 }
 // An engine that decides nothing would contradict nobody.
 const silent = Object.entries(totals).flatMap(([name, counts]) =>
-  ["explore", "bounded", "prove"]
+  ["explore", "bounded", "prove", "parts"]
     .filter(
       (engine) => counts[`${engine} unknown`] >= 100 && !counts[`${engine} proved`] && !counts[`${engine} violated`],
     )

@@ -56,18 +56,28 @@ export function functionFacts(body: ModelFunction): FunctionFacts {
   };
 }
 
-/** The properties that a function and all that it calls or starts can break. */
-function propertiesWithin(program: Program, start: FunctionId): Set<PropertyId> {
-  const found = new Set<PropertyId>();
-  const reached = new Set([start]);
-  for (const id of reached) {
-    const { code, clauses } = at(program.functions, id);
-    for (const { property } of clauses) found.add(property);
-    for (const node of code) {
-      if ("property" in node) found.add(node.property);
+/** The functions, and all that they call or start. */
+export function reachedFrom(program: Program, starts: readonly FunctionId[]): Set<FunctionId> {
+  const reached = new Set(starts);
+  for (const id of reached)
+    for (const node of at(program.functions, id).code) {
       if (node.kind === "spawn") reached.add(node.function);
       if (node.kind === "call") for (const callee of node.callees ?? []) reached.add(callee);
     }
+  return reached;
+}
+
+export function runningFunctions(program: Program): Set<FunctionId> {
+  return reachedFrom(program, [program.setup, ...program.threads.map((thread) => thread.function)]);
+}
+
+/** The properties that the functions and all that they call or start can break. */
+export function propertiesWithin(program: Program, ...starts: FunctionId[]): Set<PropertyId> {
+  const found = new Set<PropertyId>();
+  for (const id of reachedFrom(program, starts)) {
+    const { code, clauses } = at(program.functions, id);
+    for (const { property } of clauses) found.add(property);
+    for (const node of code) if ("property" in node) found.add(node.property);
   }
   return found;
 }

@@ -72,11 +72,20 @@ export class PointerFlow {
     return [...this.members(pointer, within).keys()].filter((key) => key < 0).map((key) => ~key);
   }
 
+  /** Whether an expression, of any type, may be made from the address of an object or a function. */
+  isPointer(value: Expression, within: FunctionId): boolean {
+    return this.members(value, within).size > 0;
+  }
+
+  holdsPointers(object: ObjectId): boolean {
+    return this.graph.contents(object).length > 0;
+  }
+
   /** The objects that a thread other than their owner may reach. */
   escaping(): Set<ObjectId> {
     const found = new Set([...this.handedOver.members.keys()].filter((key) => key >= 0));
     this.program.objects.forEach((object, id) => (object.shared || object.storage === "global") && found.add(id));
-    for (const object of found) for (const next of this.graph.contents(object)) found.add(next);
+    for (const object of found) for (const next of this.graph.contents(object)) if (next >= 0) found.add(next);
     return found;
   }
 
@@ -115,10 +124,11 @@ export class PointerFlow {
 
   private enter(id: FunctionId, operands: (PointerSet | undefined)[], caller: Instance, result?: PointerSet): void {
     const callee = this.instance(id, caller);
-    const { parameters, summary } = at(this.bodies, id);
+    const { parameters, summary, standIn } = at(this.bodies, id);
     operands.slice(0, parameters).forEach((operand, index) => this.graph.flow(operand, lazily(callee.locals, index)));
     if (result) this.graph.flow(callee.result, result);
-    if (summary) this.enter(summary.function, operands, caller, result);
+    const substitute = summary ?? standIn;
+    if (substitute) this.enter(substitute.function, operands, caller, result);
   }
 
   private constrain(node: Instruction, instance: Instance): void {

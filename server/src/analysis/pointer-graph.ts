@@ -81,9 +81,9 @@ export class PointerGraph {
   }
 
   /** The objects that the pointers stored in `object` point to. */
-  contents(object: ObjectId): ObjectId[] {
+  contents(object: ObjectId): number[] {
     const written = [...(this.slots.get(object)?.written.values() ?? [])];
-    return written.flatMap((slot) => [...slot.set.members.keys()]).filter((key) => key >= 0);
+    return written.flatMap((slot) => [...slot.set.members.keys()]);
   }
 
   solve(): void {

@@ -166,13 +166,10 @@ function appliedForm(
     }
     case "\\at": {
       const operand = earlierValue(context, name, term(0, past));
-      return {
-        kind: "at",
-        type: operand.type,
-        span,
-        operand,
-        label: phrase.tokens(at(shapes, 1)).text === "Init" ? undefined : label(1),
-      };
+      const { text } = phrase.tokens(at(shapes, 1));
+      const atEntry = text === "Pre" && context.body !== undefined;
+      const named = atEntry || text === "Init" ? undefined : label(1);
+      return { kind: "at", type: operand.type, span, operand, label: named, atEntry };
     }
     case "\\prev":
     case "\\once":

@@ -51,7 +51,7 @@ export type LogicExpression = Typed &
     | { readonly kind: "since"; readonly left: Expression; readonly right: Expression }
     | { readonly kind: "then"; readonly operands: readonly Expression[] }
     /** With no label, `Init`. */
-    | { readonly kind: "at"; readonly label?: Label; readonly operand: Expression }
+    | { readonly kind: "at"; readonly label?: Label; readonly atEntry: boolean; readonly operand: Expression }
     | { readonly kind: "during"; readonly from: Label; readonly to?: Label; readonly operand: Expression }
     | {
         readonly kind: "list";

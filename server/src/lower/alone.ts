@@ -17,7 +17,7 @@ import { Frame } from "./frame";
 import { instance } from "./functions";
 import { amend, hiddenCell, isConstant } from "./globals";
 import { countOf, offsetsOf, positionsIn, valueType } from "./shapes";
-import { clausesOf, has } from "./survey";
+import { clausesOf, has, reachableFrom } from "./survey";
 import * as term from "./terms";
 import { assumeRequirements, rootsOf, startsWithGhost, writeSetup } from "./threads";
 import type { Unit } from "./unit";
@@ -94,6 +94,14 @@ function linkPointers(frame: Frame, source: CFunction, start: readonly Area[]): 
   return made;
 }
 
+/** What the function never names may change too, and a callee's rely may forbid that. */
+function otherMemory(frame: Frame, source: CFunction): Area[] {
+  const callees = [...reachableFrom(source)].filter((callee) => callee !== source);
+  if (!callees.some((callee) => has(clausesOf(callee, "rely"), ({ kind }) => kind === "only" || kind === "apply")))
+    return [];
+  return [makeArea(frame, "other memory", frame.unit.target.int, constant(1, LONG))];
+}
+
 function isGhost(builder: Builder, address: Expression): boolean {
   return address.kind === "address" && at(builder.objects, address.object).ghost === true;
 }
@@ -150,7 +158,8 @@ export function aloneProgram(builder: Builder, source: CFunction, keepsInvariant
   let values: Expression[] = [];
   let areas: Area[] = [];
   const hasPast = builder.uses("history");
-  const hasEnvironment = relies.length > 0 || hasPast;
+  const interfered = builder.uses("interference");
+  const hasEnvironment = relies.length > 0 || hasPast || interfered;
   const setup = wrapper(builder, "setup", source.span, (frame) => {
     if (builder.uses("own number")) {
       const count = clausesOf(source, "thread")[0]?.count;
@@ -158,11 +167,15 @@ export function aloneProgram(builder: Builder, source: CFunction, keepsInvariant
     }
     const chosen = chooseArguments(frame, source);
     forgetGlobals(frame);
-    const start = [...writableAreas(frame), ...chosen.areas];
+    const globals = writableAreas(frame);
+    const start = [...globals, ...chosen.areas];
     const all = [...start, ...(builder.uses("pointers in memory") ? linkPointers(frame, source, start) : [])];
     values = chosen.values.map((value, index) => keep(frame, value, at(source.parameters, index).name));
     if (hasEnvironment)
-      areas = all.map((area) => ({
+      areas = [
+        ...(interfered ? globals : all),
+        ...(relies.length > 0 || interfered ? otherMemory(frame, source) : []),
+      ].map((area) => ({
         ...area,
         address: keep(frame, area.address, "memory"),
         count: keep(frame, area.count, "length"),

@@ -50,8 +50,9 @@ export function assemble(
   unit: Unit,
   subject: Builder["subject"],
   write: (builder: Builder) => Parts,
+  given: readonly string[] = [],
 ): { readonly program: Program; readonly builder: Builder } {
-  const features = new Set(unit.options.spuriousWakeups ? ["spurious wake-ups"] : []);
+  const features = new Set([...given, ...(unit.options.spuriousWakeups ? ["spurious wake-ups"] : [])]);
   for (;;) {
     const builder = new Builder(unit, features, subject);
     const parts = write(builder);

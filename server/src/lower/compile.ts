@@ -4,6 +4,7 @@ import type { CFunction } from "../c/syntax";
 import { canonicalName, NotLoaded, Shelf } from "../library/catalogue";
 import type { Compilation, CompileOptions, Outline } from "../model/compilation";
 import type { Program } from "../model/program";
+import type { PropertyId } from "../model/property";
 import type { Files, Span } from "../model/source";
 import { dataInvariantsOf, isOperation } from "./abstraction";
 import { aloneProgram, initialProgram } from "./alone";
@@ -84,6 +85,17 @@ function lowerAll(unit: Unit): Lowered {
   return { programs, checked };
 }
 
+/** A function alone starts with no past and with the library at rest, and keeps its memory; a call need not. */
+const BEYOND_CALLEES = ["the library", "history", "labelled history", "frees"];
+
+function calleeProgram(unit: Unit, promise: PropertyId, interfered: boolean): Program | undefined {
+  const source = unit.promising.get(promise);
+  if (!source) return undefined;
+  const features = interfered && clausesOf(source, "rely").length === 0 ? ["interference"] : [];
+  const { program, builder } = assemble(unit, source, (made) => aloneProgram(made, source, false), features);
+  return program.bounds.length > 0 || BEYOND_CALLEES.some((feature) => builder.uses(feature)) ? undefined : program;
+}
+
 /** Where results about the whole program are shown. */
 function anchorOf({ program }: Reading, paths: readonly string[]): Span {
   const defined = program.functions.filter(({ body, system }) => body && !system);
@@ -131,7 +143,13 @@ export async function compile(paths: readonly string[], files: Files, options: C
       };
       return errors.length > 0
         ? { ...nothing, ...common }
-        : { ...common, sources, programs, properties: unit.properties };
+        : {
+            ...common,
+            sources,
+            programs,
+            properties: unit.properties,
+            alone: (...asked) => calleeProgram(unit, ...asked),
+          };
     } catch (error) {
       if (!(error instanceof NotLoaded)) throw error;
       await shelf.load([error.wanted]);

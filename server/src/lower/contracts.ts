@@ -6,8 +6,8 @@ import type { Expression, Region } from "../model/expression";
 import { keyOf } from "../model/key";
 import type { ModelFunction } from "../model/program";
 import type { PropertyId } from "../model/property";
-import { INT, INTEGER, LONG } from "../model/types";
-import { contains, substitute } from "../model/walk";
+import { INT } from "../model/types";
+import { at } from "../model/walk";
 import { anyValue, equated, scramble, valuesOf, wholeRegion } from "./arbitrary";
 import { callLibrary } from "./calls";
 import { globalsWrittenBy } from "./effects";
@@ -16,9 +16,11 @@ import { type Binding, type Frame, isCoveredAlone, type Scope } from "./frame";
 import { instance, type Role } from "./functions";
 import { globalObject, hiddenCell, isConstant } from "./globals";
 import { isWritable, outsidePointer } from "./outside";
+import { forEachStretch, frozen } from "./regions";
 import { isAggregate, pointee, positionsIn, valueType } from "./shapes";
 import { liveScope } from "./statements";
-import { clausesOf, conjunctsOf, has, variablesIn } from "./survey";
+import { performSteps, stepsOf } from "./steps";
+import { clausesOf, conjunctsOf, has, isRecursive, survey, variablesIn } from "./survey";
 import * as term from "./terms";
 
 export interface Contract {
@@ -37,18 +39,6 @@ function resultContext(contract: Contract): Context {
   return { ...contextOf(contract), result: contract.frame.result, sinceEntry: true };
 }
 
-/** The region as it is now, whatever later happens to the memory that its address and bounds read. */
-function frozen(frame: Frame, { address, size, indices }: Region): Region {
-  const freeze = (expression: Expression): Expression =>
-    substitute(expression, (part) => {
-      if (part.kind !== "read" && part.kind !== "apply") return undefined;
-      const isOpen = part.type.kind === "integer" || contains(part, ({ kind }) => kind === "bound");
-      return isOpen ? { kind: "at", type: part.type, label: frame.entryLabel(), operand: part } : frame.code.hold(part);
-    });
-  const ranges = indices.map(({ binder, low, high }) => ({ binder, low: freeze(low), high: freeze(high) }));
-  return { address: freeze(address), size, indices: ranges };
-}
-
 function assignedRegions(contract: Contract): Region[] {
   const locations = clausesOf(contract.source, "assigns").flatMap((clause) => clause.locations);
   return regionsOf(contextOf(contract), locations).map((region) => frozen(contract.frame, region));
@@ -61,17 +51,21 @@ function assignsProperty({ frame, source }: Contract): PropertyId | undefined {
   return first && frame.claim(first, "assigns", { ...first, text: clauses.map(({ text }) => text).join(", ") });
 }
 
+function runsBody({ source, role }: Contract): boolean {
+  return source.body !== undefined && role !== "summary" && role !== "stand-in";
+}
+
 function addStepClauses(contract: Contract): void {
   const { frame, source, role } = contract;
   const { builder } = frame;
   for (const clause of clausesOf(source, "rely", "guarantee")) {
-    if (clause.kind === "rely" ? role === "subject" : !source.body) continue;
+    if (clause.kind === "rely" ? role === "subject" : !runsBody(contract)) continue;
     const property = frame.claim(clause, clause.kind, clause.formula);
     if (builder.goals.has(property)) builder.announce("step clauses");
     const steps = clause.kind === "rely" ? "others" : "own";
     frame.clauses.push({ property, steps, formula: condition(contextOf(contract), clause.formula.expression) });
   }
-  const property = source.body && assignsProperty(contract);
+  const property = runsBody(contract) ? assignsProperty(contract) : undefined;
   if (property === undefined) return;
   frame.clauses.push({
     property,
@@ -84,7 +78,7 @@ function addStepClauses(contract: Contract): void {
 export function enterContract(contract: Contract): Scope {
   const { frame, source, role } = contract;
   const { code } = frame;
-  for (const clause of role === "called" || role === "summary" ? clausesOf(source, "requires") : []) {
+  for (const clause of ["called", "summary", "stand-in"].includes(role) ? clausesOf(source, "requires") : []) {
     const property = frame.claim(clause, "requires", clause.formula);
     code.span = clause.span;
     code.emit({
@@ -95,10 +89,9 @@ export function enterContract(contract: Contract): Scope {
     });
   }
   code.span = source.span;
-  const runsBody = source.body !== undefined && role !== "summary";
-  if (runsBody && !frame.library) frame.markEntry();
+  if (runsBody(contract) && !frame.library) frame.markEntry();
   if (role !== "summary") addStepClauses(contract);
-  const properties = (runsBody ? clausesOf(source, "terminates", "starvationFree") : []).map((clause) => {
+  const properties = (runsBody(contract) ? clausesOf(source, "terminates", "starvationFree") : []).map((clause) => {
     const property = frame.claim(clause, clause.kind === "terminates" ? "termination" : "starvation", clause);
     if (clause.kind === "starvationFree") frame.waits.push(property);
     return property;
@@ -126,6 +119,14 @@ function assignedTypes(source: CFunction): CExpression["type"][] {
   return clausesOf(source, "assigns").flatMap((clause) => clause.locations.map(({ place }) => place.type));
 }
 
+function changedTypes(source: CFunction): CExpression["type"][] {
+  const types = assignedTypes(source);
+  survey(clausesOf(source, "guarantee"), (node) => {
+    if (node.kind === "only") types.push(...node.locations.map(({ place }) => place.type));
+  });
+  return types;
+}
+
 /** A contract says nothing of these, so a body that may matter to them cannot be left out. */
 const BEYOND_CONTRACTS = ["liveness", "step clauses", "history", "labelled history", "the library", "frees"];
 
@@ -146,23 +147,54 @@ export function summaryOf(contract: Contract): ModelFunction["summary"] {
   const claims = clausesOf(source, "requires", "ensures").map((clause) =>
     frame.claim(clause, clause.kind, clause.formula),
   );
+  // Alone it has only the memory that its contract asks for. A run that ends by going beyond that goes on in a caller.
+  const isLent =
+    holdsPointers(
+      frame,
+      source.parameters.map(({ type }) => type),
+    ) || builder.uses("pointers in memory");
   return {
     function: instance(builder, source, "summary"),
-    restsOn: stated === undefined ? claims : [stated, ...claims],
+    restsOn: [...(stated === undefined ? [] : [stated]), ...claims, ...(isLent ? [frame.unit.builtin.memory] : [])],
   };
 }
 
-/** With no `assigns`: the globals of which `ensures` tells the new value, and what the pointers point to. */
+function guaranteeOf(contract: Contract): Expression {
+  const clauses = clausesOf(contract.source, "guarantee");
+  return term.and(...clauses.map((clause) => condition(contextOf(contract), clause.formula.expression)));
+}
+
+/** Unlike a summary, a stand-in takes many steps, between which others move. */
+export function standInOf(contract: Contract): ModelFunction["standIn"] {
+  const { frame, source } = contract;
+  const { builder, unit } = frame;
+  const claims = (...kinds: ("requires" | "rely" | "ensures" | "guarantee")[]): PropertyId[] =>
+    clausesOf(source, ...kinds).map((clause) => frame.claim(clause, clause.kind, clause.formula));
+  if (clausesOf(source, "ensures", "guarantee").length === 0 || clausesOf(source, "thread").length > 0)
+    return undefined;
+  // Its own proof would assume invariants that need not hold at this call.
+  if (unit.clauses("dataInvariant").length > 0 || (builder.subject && unit.clauses("invariant").length > 0))
+    return undefined;
+  if (isRecursive(source) || holdsPointers(frame, [source.type.result])) return undefined;
+  const stated = assignsProperty(contract);
+  const isFramed = stated !== undefined || globalsWrittenBy(source) !== undefined;
+  if (!stepsOf(guaranteeOf(contract))?.every(({ regions }) => isFramed || regions)) return undefined;
+  const promises = [...claims("ensures", "guarantee"), ...(stated === undefined ? [] : [stated])];
+  unit.promising.set(at(promises, 0), source);
+  return { function: instance(builder, source, "stand-in"), promises, demands: claims("requires", "rely") };
+}
+
+/** With no `assigns`: the globals of which `ensures` or `guarantee` tells the new value, and what the pointers point to. */
 function impliedRegions(contract: Contract): Region[] {
   const { frame, source, parameters } = contract;
   const { builder } = frame;
   const whole = (variable: Variable): Region =>
     wholeRegion(term.addressOf(globalObject(builder, variable)), variable.type);
-  if (source.body) return (inferredFrame(source) ?? []).map(whole);
+  if (source.body) return [...(globalsWrittenBy(source) ?? [])].map(whole);
   const effects = clausesOf(source, "ensures")
     .flatMap((clause) => conjunctsOf(clause.formula.expression))
     .filter((part) => has(part, ({ kind }) => kind === "old") || !has(part, ({ kind }) => kind === "result"));
-  const globals = [...variablesIn(effects)]
+  const globals = [...variablesIn([effects, clausesOf(source, "guarantee")])]
     .filter(({ storage, type }) => storage !== "automatic" && !isConstant(type))
     .map(whole);
   if (clausesOf(source, "acquires", "releases").length > 0) return globals;
@@ -176,33 +208,6 @@ function impliedRegions(contract: Contract): Region[] {
     return own.length > 0 ? own.map((region) => frozen(frame, region)) : [wholeRegion(binding.value, target)];
   });
   return [...globals, ...pointed];
-}
-
-/** Calls `action` with each stretch of bytes of a region. */
-function forEachStretch(frame: Frame, region: Region, action: (address: Expression, size: Expression) => void): void {
-  const { code } = frame;
-  const { address, size, indices } = region;
-  const [range, ...others] = indices;
-  if (!range) return action(address, constant(size, LONG));
-  const isIndex = (part: Expression): boolean => part.kind === "bound" && part.binder === range.binder;
-  const at = (index: Expression, expression: Expression): Expression =>
-    substitute(expression, (part) => (isIndex(part) ? term.convert(index, INTEGER) : undefined));
-  const [low, high] = [code.hold(term.convert(range.low, LONG)), code.hold(term.convert(range.high, LONG))];
-  const isRow = address.kind === "offset" && address.scale === size && isIndex(address.index);
-  if (isRow && others.length === 0 && !contains(address.base, isIndex)) {
-    const count = term.arithmetic("+", term.arithmetic("-", high, low), constant(1));
-    const start = term.offset(address.base, low, size);
-    return code.when(term.compare("<=", low, high), () => action(start, term.arithmetic("*", count, constant(size))));
-  }
-  const index = code.local(LONG);
-  code.assign(index, low);
-  const head = code.here();
-  code.when(term.compare("<=", index, high), () => {
-    const rest = others.map((other) => ({ ...other, low: at(index, other.low), high: at(index, other.high) }));
-    forEachStretch(frame, { address: at(index, address), size, indices: rest }, action);
-    code.assign(index, term.arithmetic("+", index, constant(1)));
-    code.jump(head);
-  });
 }
 
 function changeLocks(contract: Contract, kind: "acquires" | "releases"): void {
@@ -234,23 +239,24 @@ function chooseResult({ frame, source, parameters }: Contract, ensured: Expressi
   else code.assign(result, anyValue(frame, type, valuesOf(ensured, result)));
 }
 
-/** What a function does if it does anything that its contract allows. Its effects are one step. */
+/** What a function does if it does anything that its contract allows. */
 export function performContract(contract: Contract): void {
   const { frame, source, role } = contract;
-  const { code, builder } = frame;
+  const { builder, code } = frame;
   if (role === "called") builder.assumptions.add(`${source.name}, which has no body, does what its contract says`);
-  const isPassive = (node: CExpression): boolean => node.kind === "only" && node.locations.length === 0;
-  const guarantees = source.body ? [] : clausesOf(source, "guarantee");
-  if (guarantees.some((clause) => !isPassive(clause.formula.expression)))
-    return frame.unmodelled(`the guarantee of ${source.name}, which has no body`);
-  if (holdsPointers(frame, assignedTypes(source)))
-    builder.bounds.add(`the pointers that ${source.name} assigns point to none of the program's memory`);
+  const pointers = `the pointers that ${source.name} assigns point to none of the program's memory`;
+  if (!source.body && holdsPointers(frame, changedTypes(source))) builder.bounds.add(pointers);
   changeLocks(contract, "acquires");
   const ensures = clausesOf(source, "ensures");
   const ensured = term.and(...ensures.map((clause) => condition(resultContext(contract), clause.formula.expression)));
-  const framed = clausesOf(source, "assigns").length > 0 || guarantees.length > 0;
-  const regions = framed ? assignedRegions(contract) : impliedRegions(contract);
-  const atomic = role !== "summary" && readsState(ensured);
+  const guarantees = role === "summary" ? [] : clausesOf(source, "guarantee");
+  const isPassive = (node: CExpression): boolean => node.kind === "only" && node.locations.length === 0;
+  const passive = !source.body && guarantees.some((clause) => isPassive(clause.formula.expression));
+  const stepwise = role === "stand-in" || (guarantees.length > 0 && !passive);
+  const stated = clausesOf(source, "assigns").length > 0;
+  const regions = stated || passive ? assignedRegions(contract) : impliedRegions(contract);
+  const guarantee = stepwise ? guaranteeOf(contract) : undefined;
+  const atomic = !source.body && !stepwise && readsState(ensured);
   if (atomic) {
     for (const region of regions)
       forEachStretch(frame, region, (address) =>
@@ -259,7 +265,8 @@ export function performContract(contract: Contract): void {
     code.emit({ kind: "atomicBegin" });
   }
   if (frame.entry !== undefined) code.emit({ kind: "label", label: frame.entry, moment: false });
-  for (const region of regions) forEachStretch(frame, region, (address, size) => scramble(frame, address, size));
+  if (guarantee) performSteps(frame, guarantee, { regions, stated });
+  else for (const region of regions) forEachStretch(frame, region, (address, size) => scramble(frame, address, size));
   chooseResult(contract, ensured);
   code.span = ensures[0]?.span ?? source.span;
   code.assume(ensured);

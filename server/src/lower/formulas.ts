@@ -206,6 +206,8 @@ function history(context: Context, node: LogicExpression): Expression | undefine
       );
     case "at": {
       const operand = formula({ ...context, sinceEntry: false }, node.operand);
+      if (node.atEntry && context.frame)
+        return { kind: "at", type: operand.type, label: context.frame.entryLabel(), operand };
       if (!node.label) builder.announce("history");
       return { kind: "at", type: operand.type, ...(node.label && { label: labelOf(builder, node.label) }), operand };
     }

@@ -220,8 +220,9 @@ export class Frame {
  * Whether the program in which `callee` is checked alone covers every call that this program can make to it with its
  * `requires` met. It does not if it assumes invariants that need not hold inside a call, or if others interfere here.
  */
-export function isCoveredAlone({ unit, subject }: Builder, callee: CFunction): boolean {
+export function isCoveredAlone(builder: Builder, callee: CFunction): boolean {
+  const { unit, subject } = builder;
   if (!subject || !unit.verifiedAlone.has(callee)) return false;
   const invariants = unit.program.clauses.some(({ kind }) => kind === "invariant" || kind === "dataInvariant");
-  return !invariants && clausesOf(subject, "rely").length === 0;
+  return !invariants && clausesOf(subject, "rely").length === 0 && !builder.uses("interference");
 }

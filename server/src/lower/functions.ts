@@ -7,7 +7,7 @@ import type { ModelFunction } from "../model/program";
 import { POINTER } from "../model/types";
 import type { Builder, Signature } from "./builder";
 import type { Meaning } from "./calls";
-import { enterContract, leaveContract, performContract, summaryOf } from "./contracts";
+import { enterContract, leaveContract, performContract, standInOf, summaryOf } from "./contracts";
 import { type Binding, Frame } from "./frame";
 import { endProgram, intrinsic } from "./intrinsics";
 import { outside } from "./outside";
@@ -19,9 +19,10 @@ import { convert, fixedPlace } from "./terms";
 
 /**
  * `called`: its `requires` is checked. `entered`: a thread starts in it, with its `requires` assumed. `main` also
- * ends the program, and `subject` also assumes its `rely`. `summary`: its contract stands in for its body.
+ * ends the program, and `subject` also assumes its `rely`. `summary` and `stand-in`: its contract replaces its
+ * body, where nothing interferes and where others may.
  */
-export type Role = "called" | "entered" | "main" | "subject" | "summary";
+export type Role = "called" | "entered" | "main" | "subject" | "summary" | "stand-in";
 
 /** The arguments that are known when a function is lowered. */
 type Constants = readonly (Expression | undefined)[];
@@ -96,7 +97,7 @@ function receive(frame: Frame, source: CFunction, constants: Constants): Map<Var
 function lower(builder: Builder, source: CFunction, role: Role, constants: Constants): ModelFunction {
   const frame = new Frame(builder, builder.unit.isLibrary(source), source);
   const { code } = frame;
-  const body = role === "summary" ? undefined : source.body;
+  const body = role === "summary" || role === "stand-in" ? undefined : source.body;
   const atomic = source.name.startsWith("__VERIFIER_atomic_");
   frame.endsProgram = role === "main";
   code.span = source.span;
@@ -120,8 +121,11 @@ function lower(builder: Builder, source: CFunction, role: Role, constants: Const
   code.emit({ kind: "return", value: isAggregate(source.type.result) ? undefined : frame.result });
   const count = signatureOf(source, constants).parameters.length;
   const lowered = frame.finish(source.name, count, frame.library ? undefined : source.span, frame.library || !body);
-  const summary = body && role === "called" ? summaryOf(contract) : undefined;
-  return summary ? { ...lowered, summary } : lowered;
+  if (!body || role !== "called" || frame.library) return lowered;
+  const summary = summaryOf(contract);
+  if (summary) return { ...lowered, summary };
+  const standIn = standInOf(contract);
+  return standIn ? { ...lowered, standIn } : lowered;
 }
 
 export function instance(builder: Builder, source: CFunction, role: Role, constants: Constants = []): FunctionId {

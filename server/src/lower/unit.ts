@@ -14,6 +14,8 @@ export class Unit {
   readonly builtin: Readonly<Record<BuiltinKind, PropertyId>>;
   /** The functions that are checked alone against all that they claim. */
   readonly verifiedAlone = new Set<CFunction>();
+  /** The functions that have a stand-in, by its first promise. */
+  readonly promising = new Map<PropertyId, CFunction>();
   private readonly ids = new Map<object, PropertyId>();
   private readonly problems = { errors: new Map<string, Problem>(), warnings: new Map<string, Problem>() };
   private readonly own: ReadonlySet<CFunction>;

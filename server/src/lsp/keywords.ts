@@ -62,6 +62,7 @@ const TERM_ROWS: readonly Row[] = [
   ["arrival", " ", "When a task is first released. The default is 0.", "task priority 2 period 4 wcet 1 arrival 1;"],
   ["U", " ", "In `ltl`: the left holds until the right does, and the right does some time.", "ltl !granted U requested;"],
   ["Init", "", "The label of the program's start.", "finally total == \\at(total, Init) + 2;"],
+  ["Pre", "", "Inside a function: the label of its start.", "loop invariant total == \\at(total, Pre) + i;"],
   ["\\true", "", "The formula that always holds.", "rely \\true;"],
   ["\\false", "", "The formula that never holds.", "assert unreachable: \\false;"],
   ["\\result", "", "In `ensures`: the value that the function returns.", "ensures \\result >= 0;"],

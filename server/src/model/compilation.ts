@@ -1,5 +1,5 @@
 import type { Program } from "./program";
-import type { Property } from "./property";
+import type { Property, PropertyId } from "./property";
 import type { Problem, SourceOptions, Span } from "./source";
 
 export interface CompileOptions extends SourceOptions {
@@ -46,6 +46,11 @@ export interface Compilation {
   readonly properties: readonly Property[];
   /** A property holds if it holds in every program that has it as a goal. */
   readonly programs: readonly Program[];
+  /**
+   * The function whose stand-in has this first promise, checked alone. If it has no rely and is `interfered` with, the
+   * globals may change in any way. Undefined if such a program cannot cover calls beside other threads.
+   */
+  readonly alone?: (promise: PropertyId, interfered: boolean) => Program | undefined;
   readonly outline: Outline;
   /** The text of every user's file that was read, by path. */
   readonly sources: ReadonlyMap<string, string>;

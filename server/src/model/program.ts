@@ -41,6 +41,15 @@ export interface ModelFunction extends Routine {
   readonly clauses: readonly StepClause[];
   /** A function that does all that the contract allows, and the properties that say the body does no more. */
   readonly summary?: { readonly function: FunctionId; readonly restsOn: readonly PropertyId[] };
+  /**
+   * The same beside other threads: a function that takes any steps that the guarantee allows. `promises` are the
+   * `ensures`, `guarantee` and `assigns`, and `demands` the `requires` and `rely`, which it still checks.
+   */
+  readonly standIn?: {
+    readonly function: FunctionId;
+    readonly promises: readonly PropertyId[];
+    readonly demands: readonly PropertyId[];
+  };
 }
 
 export type Schedule =

@@ -9,6 +9,7 @@ import { type Job, type JobListener, runJob } from "./job";
 import { Lane } from "./lane";
 import type { Ledger } from "./ledger";
 import type { EngineName, VerifyOptions } from "./options";
+import type { Parts } from "./parts";
 
 /** Most programs are decided in this long, before any thread is started. */
 const BURST_MILLISECONDS = 120;
@@ -44,6 +45,7 @@ export interface Round {
   readonly options: VerifyOptions;
   readonly deadline: number;
   readonly contracts: boolean;
+  readonly parts?: Parts;
   readonly signal?: AbortSignal;
   readonly statistics: Record<string, number>;
   onFinding(): void;
@@ -116,7 +118,10 @@ class Scheduler {
     const headStart = searchable() ? Math.min(HEAD_START_MILLISECONDS, this.left() / 8) : 0;
     if (headStart > 0) await Promise.race([explored, this.pause(headStart)]);
     const proofs = this.ledgers.map((ledger) => ({ ledger, goals: ledger.goals }));
-    const proving = (): Promise<void> => this.share("prove", proofs);
+    const proving = async (): Promise<void> => {
+      if (this.round.options.engines.includes("prove")) await this.proveByParts();
+      await this.share("prove", proofs);
+    };
     const bounding = (): Promise<void> => this.share("bounded", searches);
     const annotated = this.ledgers.some(({ program }) => program.subject !== undefined || !startsInMain(program));
     const first = annotated ? proving() : bounding();
@@ -129,6 +134,24 @@ class Scheduler {
     };
     const waits = [turn(), ...(!modular && this.round.options.engines.includes("explore") ? [explored] : [])];
     await Promise.all([explored, first, Promise.race(waits).then(annotated ? bounding : proving)]);
+  }
+
+  private async proveByParts(): Promise<void> {
+    const until = Date.now() + this.left() / 2;
+    for (const whole of this.ledgers) {
+      await this.round.parts?.settle(whole, async (ledger) => {
+        const task = { ledger, goals: ledger.goals };
+        if (isOpen({ ledger: whole, goals: whole.goals }))
+          await this.attempt("prove", task, Math.min(this.left(), until - Date.now()) / 2);
+      });
+    }
+    if (!this.over) this.noteFinding();
+  }
+
+  private noteFinding(): void {
+    this.round.onFinding();
+    if (this.ledgers.every((each) => each.open().length === 0))
+      void this.pause(LAST_COUNTS_MILLISECONDS).then(this.finish);
   }
 
   private async explore(tasks: readonly Task[], onHard: () => void): Promise<void> {
@@ -226,9 +249,7 @@ class Scheduler {
           this.exhaustive[finding.exhaustive ? "add" : "delete"](finding.property);
         if (engine !== "explore" && finding.outcome === "proved") this.solverStalls = Date.now() + this.patience;
         if (engine !== "explore" && finding.outcome === "unknown") this.solverStalls = 0;
-        this.round.onFinding();
-        if (this.ledgers.every((each) => each.open().length === 0))
-          void this.pause(LAST_COUNTS_MILLISECONDS).then(this.finish);
+        this.noteFinding();
       },
       counted: (name, value) => {
         // Work adds up over the jobs; a size is that of the largest.

@@ -38,6 +38,13 @@ export function titleOf({ name, kind, text }: Property): string {
   return short && short.length <= 60 ? `${kind} ${short}` : `the ${kind}`;
 }
 
+/** How a result names a clause that it rests on. */
+export function cite(property: Property): string {
+  if (property.kind === "memory") return "the memory safety of its callees";
+  const clause = property.name ? `${property.kind} ${property.name}` : titleOf(property);
+  return property.function ? `${clause} of ${property.function}` : clause;
+}
+
 export function premisesOf(ledger: Ledger, goal: PropertyId): PropertyId[] {
   return [...new Set([...ledger.program.restsOn, ...(ledger.about(goal).proof?.restsOn ?? [])])];
 }
@@ -117,13 +124,13 @@ export class Verdicts {
       ...faultsOf(program).flatMap(([kind, fault]) =>
         fault === goal || ledger.about(fault).proof ? [] : [FAULTS[kind]],
       ),
-      ...premises.map((premise) => this.cite(premise)),
+      ...premises.map((premise) => cite(at(this.properties, premise))),
     ];
     const missing = premises.find((premise) => !this.established.has(premise));
     if (missing !== undefined && known.proof) {
-      const { span } = at(this.properties, missing);
-      const reason = `it rests on ${this.cite(missing)}, which is not proved`;
-      return { verdict: "unknown", assumptions, bounds: [], doubt: { reason, span } };
+      const premise = at(this.properties, missing);
+      const reason = `it rests on ${cite(premise)}, which is not proved`;
+      return { verdict: "unknown", assumptions, bounds: [], doubt: { reason, span: premise.span } };
     }
     if (known.proof) {
       const bounds = [...program.bounds, ...unreportedFaults(ledger, known.proof.engine === "explore")];
@@ -140,12 +147,6 @@ export class Verdicts {
       bounds: [...[...known.bounds.values()].flat(), ...program.bounds],
       doubt,
     };
-  }
-
-  private cite(premise: PropertyId): string {
-    const property = at(this.properties, premise);
-    const clause = property.name ? `${property.kind} ${property.name}` : titleOf(property);
-    return property.function ? `${clause} of ${property.function}` : clause;
   }
 }
 

@@ -9,6 +9,7 @@ import { Cache } from "./cache";
 import { settleDeadline } from "./deadline";
 import { Ledger, type Replayer } from "./ledger";
 import type { Report, VerifyHooks, VerifyOptions } from "./options";
+import { Parts } from "./parts";
 import { type Round, runEngines } from "./schedule";
 import { emptyProofs, probed, probedRely } from "./vacuity";
 import { FAULTS, Verdicts } from "./verdicts";
@@ -98,9 +99,12 @@ export async function verify(
   cache.recall(ledgers, options);
   for (const ledger of ledgers) settleDeadline(ledger);
   round.onFinding();
-  await runEngines(ledgers, round);
+  const parts = new Parts(compilation, ledgers, (made) => cache.recall([made], options));
+  await runEngines(ledgers, { ...round, parts });
   if (reopenUnfounded(ledgers, verdicts())) await runEngines(ledgers, { ...round, contracts: false });
-  for (const ledger of ledgers) for (const goal of ledger.goals) ledger.close(goal);
+  for (const ledger of [...ledgers, ...parts.ledgers]) for (const goal of ledger.goals) ledger.close(goal);
+  // A part may have been left as soon as the whole was decided, so only its proofs count later.
+  cache.keep(parts.ledgers, options, 0);
   cache.keep(ledgers, options, hooks.signal?.aborted ? 0 : options.timeoutSeconds);
   const final = verdicts();
   return {

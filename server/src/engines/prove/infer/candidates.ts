@@ -1,3 +1,4 @@
+import type { Expression } from "../../../model/expression";
 import { at, contains } from "../../../model/walk";
 import type { Component } from "../encode/component";
 import { holds } from "../encode/evaluate";
@@ -6,11 +7,13 @@ import type { World } from "../encode/world";
 import { add, atMost, atMostZero, scale, subtract, valueOf } from "../logic/arithmetic";
 import { conjuncts, forall, implies, not, or } from "../logic/boolean";
 import { select } from "../logic/containers";
+import { substitution } from "../logic/substitute";
 import { eachPart, FALSE, freeVariables, operand, type Term, variable } from "../logic/term";
 import type { Relation, Rule, System } from "../system";
 import { atomsOf, consequencesOf, isPlain, sidesOf, speaksOf } from "./predicates";
 
 const MOST_GUESSES = 260;
+const MOST_SUFFICIENT = 24;
 const CELL = variable("Int");
 
 /** Conjuncts, also of what an implication promises. */
@@ -24,12 +27,51 @@ function clausesOf(formula: Term): Term[] {
 }
 
 /** What the user has written: the assertions are a proof outline, whether or not each of them is true. */
-function written(world: World, { routine, frame }: Component): Term[] {
+function written(world: World, component: Component): Term[] {
+  const { routine } = component;
   const stated = routine.code.flatMap((node) =>
     node.kind === "assume" || (node.kind === "check" && !isBuiltin(world, node.property)) ? [node.condition] : [],
   );
   const claims = [...world.program.invariants, ...world.program.finals].map(({ formula }) => formula);
-  return [...stated, ...claims].flatMap((formula) => clausesOf(holds(formula, { world, frame, state: new Store() })));
+  return clausesIn(world, component, [...stated, ...claims]);
+}
+
+function clausesIn(world: World, { frame }: Component, formulas: readonly Expression[]): Term[] {
+  return formulas.flatMap((formula) => clausesOf(holds(formula, { world, frame, state: new Store() })));
+}
+
+/** For an inequality: the term that it says is at most zero. */
+function excessOf(literal: Term): Term[] {
+  if (literal.operator === "atMost") return [operand(literal, 0)];
+  const negated = literal.operator === "not" ? excessOf(operand(literal, 0)) : [];
+  return negated.map((term) => add(scale(term, -1n), 1n));
+}
+
+/**
+ * What makes a callee's `ensures` enough for a claim. If it gives `x >= e`, the claim `x >= f` needs `e >= f`, which is
+ * a claim in its turn where the `\old` values in `e` were saved.
+ */
+function sufficient(world: World, component: Component, rules: readonly Rule[], outline: readonly Term[]): Term[] {
+  const assumed = component.routine.code.flatMap((node) =>
+    node.kind === "assume" && node.calls?.length ? [node.condition] : [],
+  );
+  const given = clausesIn(world, component, assumed).flatMap(excessOf);
+  const saved = rules.flatMap(({ head }) =>
+    [...head.values].filter(([each, value]) => component.variables.includes(each) && world.shared.includes(value)),
+  );
+  const unsave = substitution(new Map(saved));
+  const speaksOfShared = (term: Term): boolean => [...freeVariables(term)].some((free) => world.shared.includes(free));
+  const claims = new Set(outline.flatMap(excessOf).filter((term) => !given.includes(term) && speaksOfShared(term)));
+  const found = new Set<Term>();
+  for (const claim of claims)
+    for (const fact of found.size < MOST_SUFFICIENT ? given.filter(speaksOfShared) : []) {
+      const enough = subtract(claim, fact);
+      if (speaksOfShared(enough)) continue;
+      const earlier = unsave(enough);
+      found.add(atMostZero(enough)).add(atMostZero(earlier));
+      if (speaksOfShared(earlier)) claims.add(earlier);
+    }
+  return [...found];
 }
 
 function isBuiltin({ program }: World, property: number): boolean {
@@ -118,6 +160,7 @@ export function candidatesFor(
   const modest = quantified && !thorough;
   const inferred = [
     ...consequences,
+    ...sufficient(world, component, rules, outline),
     ...balances(rules, relation),
     ...(modest ? [] : [...extremes(terms, relation), ...prefixes(outline, atoms)]),
     ...guesses,
