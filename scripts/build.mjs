@@ -3,6 +3,7 @@ import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
 import { chmodSync, cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { noticesFor } from "./notices.mjs";
+import { writeZ3Calls } from "./z3-calls.mjs";
 
 const programs = {
   cli: "server/src/cli/main.ts",
@@ -23,6 +24,7 @@ const forNode = { bundle: true, platform: "node", target: "node20", metafile: tr
 for (const folder of ["bundles", "include", "library"]) rmSync(`dist/${folder}`, { recursive: true, force: true });
 mkdirSync("dist", { recursive: true });
 for (const [name, source] of Object.entries(assets)) cpSync(source, `dist/${name}`, { recursive: true });
+await writeZ3Calls(assets["z3-built.js"], "dist");
 for (const name of Object.keys(programs)) cpSync("scripts/launcher.cjs", `dist/${name}.js`);
 chmodSync("dist/cli.js", 0o755);
 

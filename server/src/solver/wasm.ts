@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { setFlagsFromString } from "node:v8";
 import { assetPath } from "../model/assets";
+import { type Imports, instantiateZ3 } from "./calls";
 import { type Backend, RESET } from "./solver";
 
 interface Z3Module {
@@ -25,7 +26,13 @@ export async function loadWasmZ3(): Promise<Backend> {
   const path = assetPath("z3-built.js");
   const start = createRequire(path)(path) as (options: object) => Promise<Z3Module>;
   const silent = (): void => undefined;
-  const z3 = await start({ print: silent, printErr: silent });
+  const z3 = await new Promise<Z3Module>((resolve, reject) => {
+    const instantiateWasm = (imports: Imports, receive: (instance: object, module: object) => void): object => {
+      instantiateZ3(imports).then(({ instance, module }) => receive(instance, module), reject);
+      return {};
+    };
+    start({ print: silent, printErr: silent, instantiateWasm }).then(resolve, reject);
+  });
   const config = z3._Z3_mk_config();
   let context = 0;
   return (commands) => {
