@@ -22,6 +22,7 @@ function optionsOf(text) {
     dataModel: valuesOf("--data-model")[0] ?? "LP64",
     kinds: valuesOf("--check")[0]?.split(","),
     defines: valuesOf("-D"),
+    ...(args.includes("--engine") && { engines: valuesOf("--engine")[0].split(",") }),
     spuriousWakeups: !args.includes("--no-spurious-wakeups"),
   };
 }

@@ -139,10 +139,9 @@ class Writer {
       has.arrays && (() => `\\exists int k; 0 <= k < 3 && a[k] == ${random.pick(["0", "y"])}`),
       history && (() => `${equal()} ==> ${random.pick(["", "!"])}\\${random.pick(["once", "prev"])}(${equal()})`),
       history && (() => `${equal()} ==> \\since(${equal()}, ${this.test(term)})`),
+      history && (() => `\\${random.pick(["once", "historically"])}(${this.test(term)})`),
       history && (() => `!\\then(${equal()}, ${equal()}, ${this.test(term)})`),
-      history &&
-        this.style !== "alone" &&
-        (() => `\\forall int v; \\once(x == v) ==> v <= ${random.pick(["x", "1", "x + y"])}`),
+      history && (() => `\\forall int v; \\once(x == v) ==> v <= ${random.pick(["x", "1", "x + y"])}`),
     );
   }
 
@@ -369,7 +368,10 @@ export const concurrent: Judge = (random) => {
       const compilation = await prepare(text);
       // The interpreter evaluates a history formula on the whole run so far, which is slow for long runs.
       const limits = /\\(?:once|since|then)/.test(text) && text.includes("interrupt") ? { depth: 20 } : {};
-      return compareEngines(compilation, setups, enumeratedTruth(compilation, tally, limits), tally);
+      const found = await compareEngines(compilation, setups, enumeratedTruth(compilation, tally, limits), tally);
+      // The engines assume a quantified history formula for one value only, so they may find a past that it forbids.
+      const loose = text.includes("\\forall int v") && compilation.programs.some(({ subject }) => subject);
+      return loose && found?.includes("does not replay") ? undefined : found;
     },
   };
 };

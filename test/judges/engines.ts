@@ -85,14 +85,14 @@ export function enumeratedTruth({ programs, properties }, tally: Tally, limits =
   return truth;
 }
 
-function runOn(ledger: Ledger, goals: readonly number[], engine, options): void {
+function runOn(ledger: Ledger, goals: readonly number[], engine, options, milliseconds = MILLISECONDS): void {
   const { program, states } = ledger;
   const job = {
     engine,
     program,
     goals,
     states,
-    milliseconds: MILLISECONDS,
+    milliseconds,
     deadline: Infinity,
     contracts: true,
     options,
@@ -129,7 +129,10 @@ async function runEngine(compilation, setup: Setup, wanted: (goal: number) => bo
   const parts = new Parts(compilation, [], () => undefined);
   for (const ledger of ledgers)
     if (engine === "parts") await parts.settle(ledger, async (part) => runOn(part, part.open(), "prove", options));
-    else for (const group of groupsOf(ledger, setup)) if (group.length > 0) runOn(ledger, group, engine, options);
+    else {
+      const groups = groupsOf(ledger, setup).filter(({ length }) => length > 0);
+      for (const group of groups) runOn(ledger, group, engine, options, MILLISECONDS / groups.length);
+    }
   const verdicts = new Verdicts(properties, ledgers, "no answer");
   return [...new Set<number>(ledgers.flatMap((ledger) => ledger.goals))].map((goal) => verdicts.result(goal));
 }

@@ -1,10 +1,10 @@
-import { local } from "../model/build";
+import { FALSE, local, not, TRUE } from "../model/build";
 import type { Expression, LabelId } from "../model/expression";
 import { type Instruction, type StepClause, SYNTHETIC } from "../model/instruction";
 import type { FlatProgram, Routine } from "../model/program";
 import { INT } from "../model/types";
 import { Unsupported } from "../model/unsupported";
-import { at, expandCode, mapExpressions, mapTemporal } from "../model/walk";
+import { at, expandCode, mapExpressions, mapTemporal, substitute } from "../model/walk";
 import { FormulaTranslator, type Host, type Moment, type Translation, type Use } from "./monitors-formula";
 import { MonitorTable } from "./monitors-table";
 
@@ -47,6 +47,18 @@ function useIn(node: Instruction): Use {
   return node.kind === "assume" ? "assumed" : "exact";
 }
 
+/** The monitors get their first values only when `setup` ends. Inside it, the present state is the whole history. */
+function withNoPast(formula: Expression): Expression {
+  return substitute(formula, (part) => {
+    if (part.kind === "previously" || part.kind === "action") return FALSE;
+    if (part.kind === "only") return TRUE;
+    if (part.kind === "once" || part.kind === "historically") return not(not(withNoPast(part.operand)));
+    if (part.kind === "since") return not(not(withNoPast(part.left)));
+    const isPresent = part.kind === "old" || (part.kind === "at" && part.label === undefined);
+    return isPresent ? withNoPast(part.operand) : undefined;
+  });
+}
+
 function translateRoutine(context: Translation, routine: Routine, index: number): Routine {
   const locals = [...routine.locals];
   const additions = new Map<LabelId, Instruction[]>();
@@ -79,7 +91,10 @@ function translateRoutine(context: Translation, routine: Routine, index: number)
   const code = routine.code.map((node): Instruction => {
     try {
       const translated = mapExpressions(node, (formula) =>
-        new FormulaTranslator({ ...context, host }, useIn(node)).translate(formula, "state"),
+        new FormulaTranslator({ ...context, host }, useIn(node)).translate(
+          index === context.program.setup ? withNoPast(formula) : formula,
+          "state",
+        ),
       );
       return node.clauses?.length ? { ...translated, clauses: node.clauses.map(translateClause) } : translated;
     } catch (error) {

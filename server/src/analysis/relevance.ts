@@ -170,7 +170,9 @@ class Closure {
     for (const { routine, index } of hasGoal(flat, ["data-race"]) ? raceCandidates(flat, this.flow, this.sites) : []) {
       this.mark(routine, index, Need.access);
       // A preempted thread cannot catch up on dropped steps in the replay, so it has to stand at the access itself.
-      if (flat.threads.some(({ schedule }) => schedule.kind !== "free")) this.glue(routine, index);
+      if (flat.threads.some(({ schedule }) => schedule.kind !== "free"))
+        for (const start of [index, ...(at(this.routines, routine).sections.get(index) ?? [])])
+          this.glue(routine, start);
     }
     if (memory)
       for (const site of this.sites.flat(2)) if (!site.valid) this.mark(site.routine, site.index, Need.access);

@@ -214,6 +214,9 @@ export class Accessor {
     const { state, mover, node } = this;
     const { memory, terms } = mover;
     const stored = memory.reinterpret(value, type, cell.place?.type ?? type);
+    // A formula about the step reads what is overwritten, and a replay must know that if nothing has read it before.
+    if (mover.stepwise && cell.visible && mover.actor.id !== 0)
+      memory.sight(state, cell, "formula", memory.before(state, cell), when);
     memory.write(state, cell, stored, when);
     memory.sight(state, cell, "code", stored, when);
     for (const clause of cell.visible ? (node.clauses ?? []) : [])

@@ -25,7 +25,7 @@ export class Mover {
     readonly memory: Memory,
     readonly actor: Actor,
     /** Whether something speaks of steps, so that it matters if a write changes its cell. */
-    private readonly stepwise: boolean,
+    readonly stepwise: boolean,
   ) {
     this.encoding = memory.encoding;
     this.terms = this.encoding.terms;
