@@ -367,7 +367,8 @@ export const concurrent: Judge = (random) => {
     async run(tally) {
       const compilation = await prepare(text);
       // The interpreter evaluates a history formula on the whole run so far, which is slow for long runs.
-      const limits = /\\(?:once|since|then)/.test(text) && text.includes("interrupt") ? { depth: 20 } : {};
+      const limits =
+        /\\(?:once|historically|since|then)/.test(text) && /interrupt|repeat|while/.test(text) ? { depth: 20 } : {};
       const found = await compareEngines(compilation, setups, enumeratedTruth(compilation, tally, limits), tally);
       // The engines assume a quantified history formula for one value only, so they may find a past that it forbids.
       const loose = text.includes("\\forall int v") && compilation.programs.some(({ subject }) => subject);

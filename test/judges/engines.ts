@@ -131,7 +131,9 @@ async function runEngine(compilation, setup: Setup, wanted: (goal: number) => bo
     if (engine === "parts") await parts.settle(ledger, async (part) => runOn(part, part.open(), "prove", options));
     else {
       const groups = groupsOf(ledger, setup).filter(({ length }) => length > 0);
-      for (const group of groups) runOn(ledger, group, engine, options, MILLISECONDS / groups.length);
+      // A search of all states takes a few milliseconds here; the rest would go to random runs.
+      const share = MILLISECONDS / groups.length / (engine === "explore" ? 4 : 1);
+      for (const group of groups) runOn(ledger, group, engine, options, share);
     }
   const verdicts = new Verdicts(properties, ledgers, "no answer");
   return [...new Set<number>(ledgers.flatMap((ledger) => ledger.goals))].map((goal) => verdicts.result(goal));

@@ -42,6 +42,8 @@ export class Search {
   private parents: Int32Array = new Int32Array(256);
   /** For each state, if they are limited: the deviations on the path that found it. */
   private deviations: Int32Array = new Int32Array(0);
+  /** For each declared thread: its first state if that is before its first step, or else -1. */
+  private readonly starts: Int32Array;
   private started = false;
   /** The choices made at the states below `stale` rest on less than is now known. */
   private version = 0;
@@ -56,6 +58,9 @@ export class Search {
   ) {
     this.table = new StateTable(options.groups);
     this.waits = new Waits(system);
+    this.starts = system.initial.map((state, thread) =>
+      thread > 0 && system.survey.point(system.run.states.pointOf(state)).starts === "never" ? state : -1,
+    );
   }
 
   get bytes(): number {
@@ -163,7 +168,8 @@ export class Search {
     let shown = 0;
     if (chosen < 0) shown = this.follow(id, -chosen);
     else for (let set = chosen; set !== 0; set &= set - 1) shown |= this.follow(id, 31 - Math.clz32(set & -set));
-    // No thread may be put off for ever. Ids rise from one reduced state to the next, so no cycle is all reduced.
+    // No thread may be put off for ever. From one reduced state to the next, a thread starts or the id rises, so no
+    // cycle is all reduced.
     const reduced = (shown & FORWARD) !== 0 && !(system.variant.liveness && shown & BACKWARD);
     let able = reduced;
     for (let thread = 1; thread < length && !reduced; thread++) {
@@ -184,6 +190,7 @@ export class Search {
     const { system, table, graph } = this;
     const { outcomes } = system;
     system.attempt(thread);
+    const start = thread < this.starts.length ? word(this.starts, thread) : -1;
     let shown = 0;
     for (
       let outcome = word(system.outcomesFrom, thread), end = word(system.outcomesTo, thread);
@@ -209,7 +216,9 @@ export class Search {
       }
       if (thread > 0) graph?.add(target, flags);
       if (target <= id && (flags & CHANGES) === 0) shown |= IDLES;
-      if (target === id || (target < id && word(this.parents, target) & 1)) shown |= BACKWARD;
+      const unstarted = outcomes.data[outcome + STATE + thread] === start;
+      const earlier = target === id || (target < id && (word(this.parents, target) & 1) === 1);
+      if (unstarted === (system.state[thread] === start) ? earlier : unstarted) shown |= BACKWARD;
       else if ((flags & (SPURIOUS | STOPS | FOREIGN)) === 0) shown |= FORWARD;
     }
     return shown;
