@@ -177,3 +177,20 @@ test("the import check fails on an import that goes the wrong way", () => {
   expect(check({ "model/b.ts": 'import type { A } from "../cli/a";' })).toBe(1);
   expect(check({ "engines/prove/a.ts": 'import "../explore/b";' })).toBe(1);
 });
+
+const doubling = (first, next) =>
+  [first, ...Array.from({ length: 17 }, (_, index) => next(index + 1, index))].join("\n");
+
+test.each([
+  ["macros", doubling("#define step0() x = x + 1;", (n, m) => `#define step${n}() step${m}() step${m}()`), "step16"],
+  [
+    "calls",
+    doubling("void step0(void) { x++; }", (n, m) => `void step${n}(void) { step${m}(); if (x & 1) step${m}(); }`),
+    "step17",
+  ],
+])("a small file that %s make huge ends undecided when the time is up", (_, steps, last) => {
+  const text = `int x;\n${steps}\n//@ thread 2;\nvoid run(void) {\n${last}();\n//@ assert x >= 0;\n}\n`;
+  const { status, errors, results } = project({ "a.c": text }).json("a.c", "--timeout", "1", "--check", "assertion");
+  expect(status).toBe(3);
+  expect([...errors, ...results].map(({ message }) => message).join()).toMatch(/time/);
+});

@@ -11,6 +11,7 @@ import type { CFunction, TypedProgram, Variable } from "../c/syntax";
 import { spanOf } from "../c/tokens";
 import { completeVariables, openUnit, readExternals } from "../c/unit";
 import type { SymbolOutline } from "../model/compilation";
+import { before } from "../model/overdue";
 import type { Files, Problem, SourceOptions, Span } from "../model/source";
 import { Annotations } from "./annotator";
 import { recognise } from "./recognise";
@@ -188,5 +189,5 @@ class ProgramReader {
 /** Reads the files as the translation units of one program. */
 export async function readProgram(paths: readonly string[], files: Files, options: SourceOptions): Promise<Reading> {
   await loadParser();
-  return new ProgramReader(files, options).read(paths);
+  return before(options.deadline, () => new ProgramReader(files, options).read(paths));
 }

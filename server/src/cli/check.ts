@@ -1,15 +1,18 @@
 import { writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { fileKey, InputError, sizeOf } from "../host/files";
+import { fileKey, InputError } from "../host/files";
 import type { Check, Job } from "../host/job";
+import { Overdue } from "../model/overdue";
 import { formatJson } from "../report/json";
 import { exitStatus, messageOf, type Outcome, refusal, startOf, tally } from "../report/outcome";
 import { formatOutcome, formatSummary } from "../report/text";
+import type { VerifyHooks } from "../verify/options";
 import { type CheckFlags, fromProcessStart, jobsOf, type Shard, unreadable } from "./options";
 import { isColoured, ProgressLine, write } from "./terminal";
 
-/** Reading a program cannot be interrupted, so a larger one goes to a process that can be killed on time. */
-const LARGEST_IN_PROCESS_BYTES = 200_000;
+/** A program that takes longer to read is too large for this process: it goes to one that can be killed on time. */
+const LONGEST_READING_MILLISECONDS = 600;
+const SHORTEST_READING_MILLISECONDS = 150;
 
 export async function formatFor(format: "json" | "sarif", outcomes: readonly Outcome[]): Promise<string> {
   return format === "json"
@@ -24,15 +27,29 @@ function shareOf(jobs: readonly Job[], shard: Shard | undefined): readonly Job[]
   return sorted.filter((_, position) => position % shard.count === shard.index - 1);
 }
 
-async function startChecker(inProcess: boolean): Promise<{ check: Check; dispose?(): void }> {
-  return inProcess ? import("../host/check") : new (await import("../host/checker")).Checker();
+async function startChecker(): Promise<{ check: Check; dispose?(): void }> {
+  return new (await import("../host/checker")).Checker();
+}
+
+async function checkHereIfSmall(job: Job, hooks?: VerifyHooks): Promise<Outcome> {
+  const { check } = await import("../host/check");
+  const [started, budget] = [Date.now(), job.verify.timeoutSeconds];
+  try {
+    const deadline = started + Math.min(LONGEST_READING_MILLISECONDS, 1000 * budget + SHORTEST_READING_MILLISECONDS);
+    return await check({ ...job, compile: { ...job.compile, deadline } }, hooks);
+  } catch (error) {
+    if (!(error instanceof Overdue)) throw error;
+  }
+  const checker = await startChecker();
+  const timeoutSeconds = Math.max(0, budget - (Date.now() - started) / 1000);
+  return checker.check({ ...job, verify: { ...job.verify, timeoutSeconds } }, hooks).finally(() => checker.dispose?.());
 }
 
 /** Checks the programs, several at once, and hands over the outcomes in the programs' order. */
 async function checkAll(jobs: readonly Job[], flags: CheckFlags, deliver: (outcome: Outcome) => void): Promise<void> {
   const cores = availableParallelism();
   const lanes = Math.min(jobs.length, flags.jobs ?? Math.min(cores, Math.max(2, cores >> 1)));
-  const bytes = jobs.flatMap((job) => job.paths).reduce((sum, path) => sum + (sizeOf(path) ?? 0), 0);
+
   const progress = new ProgressLine();
   const outcomes: (Outcome | undefined)[] = [];
   const waiting = jobs.entries();
@@ -54,7 +71,7 @@ async function checkAll(jobs: readonly Job[], flags: CheckFlags, deliver: (outco
   }
 
   async function runLane(): Promise<void> {
-    const checker = await startChecker(jobs.length === 1 && bytes <= LARGEST_IN_PROCESS_BYTES);
+    const checker = jobs.length === 1 ? { check: checkHereIfSmall } : await startChecker();
     for (const [index, job] of waiting) {
       outcomes[index] = await checkOne(checker.check.bind(checker), index < lanes ? fromProcessStart(job) : job);
       progress.clear();

@@ -11,11 +11,13 @@ export async function withCompilation(
   files: readonly string[],
   flags: Flags,
   command: (compilation: Compilation, job: Job) => Promise<number>,
+  timed = false,
 ): Promise<number> {
   const problem = files.map(unreadable).find(Boolean);
   const [job] = jobsOf(files, { ...flags, link: true });
   if (problem !== undefined || !job) throw new InputError(problem);
-  const compilation = await load(job);
+  const deadline = timed ? Date.now() + 1000 * job.verify.timeoutSeconds : undefined;
+  const compilation = await load({ ...job, compile: { ...job.compile, deadline } });
   const { errors, sources } = compilation;
   if (errors.length === 0) return command(compilation, job);
   await complain({ ...refusal(files), errors, sources });

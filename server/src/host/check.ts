@@ -1,10 +1,11 @@
+import { Overdue } from "../model/overdue";
 import { type Outcome, refusal } from "../report/outcome";
 import type { VerifyHooks } from "../verify/options";
 import { verify } from "../verify/verify";
 import type { Job } from "./job";
 import { complaintOf, load } from "./load";
 
-/** Checks a program in this process. */
+/** Checks a program in this process. It throws only `Overdue`, if the job sets a deadline for reading. */
 export async function check(job: Job, hooks?: VerifyHooks): Promise<Outcome> {
   const started = performance.now();
   const { paths } = job;
@@ -16,6 +17,7 @@ export async function check(job: Job, hooks?: VerifyHooks): Promise<Outcome> {
     const report = await verify(compilation, { ...job.verify, timeoutSeconds }, hooks);
     return { ...report, paths, errors, warnings: [...warnings, ...report.warnings], sources };
   } catch (error) {
+    if (error instanceof Overdue) throw error;
     return refusal(paths, complaintOf(error, paths));
   }
 }

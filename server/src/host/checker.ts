@@ -1,5 +1,6 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { assetPath } from "../model/assets";
+import { OUT_OF_TIME } from "../model/overdue";
 import { type Outcome, refusal, startOf } from "../report/outcome";
 import type { VerifyHooks } from "../verify/options";
 import type { Job } from "./job";
@@ -112,10 +113,7 @@ export class Checker {
         });
       child.on("message", receive).on("exit", crash).on("error", crash);
       signal?.addEventListener("abort", stop);
-      giveUpAfter(
-        job.verify.timeoutSeconds * 1000 + this.overtimeMilliseconds,
-        "The time ran out before there was an answer. Allow more time.",
-      );
+      giveUpAfter(job.verify.timeoutSeconds * 1000 + this.overtimeMilliseconds, OUT_OF_TIME);
       send({ kind, job });
     });
   }

@@ -1,5 +1,6 @@
 import { compile } from "../lower/compile";
 import type { Compilation } from "../model/compilation";
+import { Overdue } from "../model/overdue";
 import { type Complaint, messageOf, startOf } from "../report/outcome";
 import { diskFiles, InputError } from "./files";
 import type { Input } from "./job";
@@ -8,6 +9,7 @@ import { prepareParser } from "./parser";
 export function complaintOf(error: unknown, paths: readonly string[]): Complaint {
   const span = paths[0] === undefined ? undefined : startOf(paths[0]);
   if (error instanceof InputError) return { span, message: error.message };
+  if (error instanceof Overdue) return { span, internal: true, message: error.message };
   const detail = process.env.HEDDLE_DEBUG && error instanceof Error ? error.stack : messageOf(error);
   return { span, internal: true, message: `Heddle failed, through no fault of this program: ${detail}` };
 }

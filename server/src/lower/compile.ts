@@ -3,6 +3,7 @@ import { type Reading, readProgram } from "../annotations";
 import type { CFunction } from "../c/syntax";
 import { canonicalName, NotLoaded, Shelf } from "../library/catalogue";
 import type { Compilation, CompileOptions, Outline } from "../model/compilation";
+import { before } from "../model/overdue";
 import type { Program } from "../model/program";
 import type { PropertyId } from "../model/property";
 import type { Files, Span } from "../model/source";
@@ -134,7 +135,7 @@ export async function compile(paths: readonly string[], files: Files, options: C
   for (;;) {
     const unit = new Unit(program, options, shelf, paths, anchorOf(reading, paths), sources);
     try {
-      const { programs, checked } = lowerAll(unit);
+      const { programs, checked } = before(options.deadline, () => lowerAll(unit));
       const errors = unit.reported("errors");
       const common = {
         errors,

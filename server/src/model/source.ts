@@ -29,6 +29,8 @@ export interface Files {
 export type DataModel = "LP64" | "ILP32" | "INT16";
 
 export interface SourceOptions {
+  /** When to give up and throw `Overdue`, as `Date.now()` counts. The process must then read no more. */
+  readonly deadline?: number;
   readonly includePaths: readonly string[];
   /** Each is `NAME` or `NAME=VALUE`. */
   readonly defines: readonly string[];

@@ -2,10 +2,11 @@ import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
 import { provedStatically } from "../analysis/static-proof";
 import { explore } from "../engines/explore";
+import { before, Overdue } from "../model/overdue";
 import type { Kind, PropertyId } from "../model/property";
 import { at } from "../model/walk";
 import { searchGroups, splitGroup } from "./groups";
-import { type Job, type JobListener, runJob } from "./job";
+import { type Job, type JobListener, type PreparedJob, runJob } from "./job";
 import { Lane } from "./lane";
 import type { Ledger } from "./ledger";
 import type { EngineName, VerifyOptions } from "./options";
@@ -14,6 +15,7 @@ import type { Parts } from "./parts";
 /** Most programs are decided in this long, before any thread is started. */
 const BURST_MILLISECONDS = 120;
 const ALL_BURSTS_MILLISECONDS = 600;
+const LONGEST_OVERRUN_MILLISECONDS = 500;
 /** Where an engine has several jobs, each first gets this long, so that no hard one holds up the easy ones. */
 const FIRST_SLICE_MILLISECONDS = 1500;
 /** With no core free, the second solver starts once the first has failed at something, or been silent this long. */
@@ -161,7 +163,7 @@ class Scheduler {
     const burst = async (task: Task, milliseconds: number): Promise<void> => {
       if (!isOpen(task) || Date.now() > until || this.over) return;
       const job = this.job("explore", task, Math.min(milliseconds, this.left() + REPORT_MILLISECONDS));
-      runJob(job, this.listener(job, task), ({ flat, context }) => {
+      this.inThisThread(job, task, ({ flat, context }) => {
         const program = flat(job.goals);
         explore(program, context);
         // Locksets and ranges decide many programs that are too large to explore, and need no solver.
@@ -186,6 +188,16 @@ class Scheduler {
       "explore",
       tasks.map((task) => watching(task, false)),
     );
+  }
+
+  /** A job that takes long even to prepare is broken off, and left to a thread that can be ended. */
+  private inThisThread(job: Job, task: Task, engine: (prepared: PreparedJob) => void): void {
+    const deadline = Math.min(this.round.deadline, Date.now() + job.milliseconds) + LONGEST_OVERRUN_MILLISECONDS;
+    try {
+      before(deadline, () => runJob(job, this.listener(job, task), engine));
+    } catch (error) {
+      if (!(error instanceof Overdue)) throw error;
+    }
   }
 
   /** Runs each task briefly, then those that needed longer, then the parts of those that are still open. */

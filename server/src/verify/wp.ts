@@ -3,6 +3,7 @@ import { addMonitors } from "../analysis/monitors";
 import { analyse } from "../analysis/points-to";
 import { weakestCondition } from "../engines/prove/precondition";
 import type { Compilation } from "../model/compilation";
+import { before, Overdue } from "../model/overdue";
 import { SYNTHETIC } from "../model/instruction";
 import type { MemoryObject, Program } from "../model/program";
 import type { Shape } from "../model/types";
@@ -50,10 +51,13 @@ export async function weakestPrecondition(
   const program = compilation.programs.find(({ subject, threads }) => subject === undefined && threads.length > 0);
   if (!program) return { problem: "There is no weakest condition to compute: the file declares no thread." };
   try {
-    const flat = addMonitors(flatten(analyse(fromAnywhere(program)), { contracts: false, slicing: false }));
+    const flat = before(deadline, () =>
+      addMonitors(flatten(analyse(fromAnywhere(program)), { contracts: false, slicing: false })),
+    );
     solver ??= new Solver(await loadWasmZ3());
     return { annotation: `initially ${weakestCondition(flat, solver, () => deadline - Date.now())};` };
   } catch (error) {
+    if (error instanceof Overdue) return { problem: error.message };
     if (!(error instanceof Unsupported)) throw error;
     return {
       problem: `No weakest condition was found: ${error.message}${error.span ? ` (line ${error.span.line})` : ""}.`,
