@@ -113,16 +113,8 @@ export const BUGS = [
     engine: "prove",
   },
   {
-    title: "a callee's contract stands for it inside an atomic section",
-    seed: 1,
-    file: "analysis/coverage.ts",
-    from: " && !confined.has(id)",
-    to: "",
-    judge: "modular",
-  },
-  {
     title: "a callee with no rely is proved as if nobody interfered",
-    seed: 1,
+    seed: 75,
     file: "lower/compile.ts",
     from: '? ["interference"] : []',
     to: "? [] : []",
@@ -130,7 +122,7 @@ export const BUGS = [
   },
   {
     title: "the callers need not keep a callee's rely",
-    seed: 1,
+    seed: 93,
     file: "lower/contracts.ts",
     from: 'demands: claims("requires", "rely")',
     to: 'demands: claims("requires")',

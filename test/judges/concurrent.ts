@@ -360,7 +360,7 @@ class Writer {
 }
 
 export const concurrent: Judge = (random) => {
-  const setups = chooseSetups(random, 0.15);
+  const setups = chooseSetups(random, 0.12);
   const text = new Writer(random).program();
   return {
     text,

@@ -137,7 +137,7 @@ function walk(threads: readonly (readonly Event[])[], view: View, visit: (view: 
 }
 
 export const history: Judge = (random) => {
-  const setups = chooseSetups(random, 0.15);
+  const setups = chooseSetups(random, 0.12);
   const writes = (least: number, most: number): Event[] =>
     random.some(least, most, () => ({ write: random.pick(["x", "y"]), value: random.pick([1, 2, 0]) }));
   const threads = [[...writes(0, 1), { label: "L" }, ...writes(1, 2), { label: "M" }, ...writes(0, 1)], writes(1, 3)];

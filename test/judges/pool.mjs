@@ -13,7 +13,7 @@ function reply(child) {
       child.off("message", settle).off("exit", died);
       resolve(message);
     };
-    const died = () => settle(undefined);
+    const died = (status, signal) => settle({ lost: child.killed ? "hung" : `ended with ${signal ?? status}` });
     child.on("message", settle).on("exit", died);
   });
 }
@@ -47,13 +47,14 @@ export async function runJudges(
   const live = async () => {
     const child = fork(bundle, { env: { ...process.env, ...env } });
     const sizes = await reply(child);
-    if (!sizes) throw new Error("the judges did not start");
+    if (sizes.lost) throw new Error("the judges did not start");
     batches ??= plan(sizes);
     for (let done = 0; done < BATCHES_IN_A_LIFE && pending() && child.connected; done++) {
       const { name, seeds } = batches.pop();
       child.send({ name, seeds, attempts, show });
-      const lost = { seed: seeds[0], disagreement: `the process died or hung: in seeds ${seeds.join(", ")}`, text: "" };
-      stopped = onBatch(name, (await reply(child)) ?? { counts: {}, failures: [lost] }) || stopped;
+      const { lost, counts = {}, failures } = await reply(child);
+      const loss = { seed: seeds[0], disagreement: `the process ${lost}: in seeds ${seeds.join(", ")}`, text: "" };
+      stopped = onBatch(name, { counts, failures: failures ?? [loss] }) || stopped;
     }
     child.kill("SIGKILL");
   };

@@ -42,8 +42,9 @@ interface Revision {
   wholeFileDone?: boolean;
 }
 
-const SHORTEST_PAUSE_MILLISECONDS = 4;
+const SHORTEST_PAUSE_MILLISECONDS = 2;
 const LONGEST_PAUSE_MILLISECONDS = 300;
+const QUICK_READING_MILLISECONDS = 50;
 
 let revisions = 0;
 
@@ -139,7 +140,9 @@ export class Unit {
   /** Forgets all results. It reads the program again soon, and checks it after `delay` if there is one. */
   invalidate(delay: number | undefined): void {
     this.dispose();
-    const pause = Math.min(SHORTEST_PAUSE_MILLISECONDS + this.readingMilliseconds / 4, LONGEST_PAUSE_MILLISECONDS);
+    // A slow reading holds up all else, so it waits longer for the next edit.
+    const excess = Math.max(0, this.readingMilliseconds - QUICK_READING_MILLISECONDS);
+    const pause = Math.min(SHORTEST_PAUSE_MILLISECONDS + excess / 3, LONGEST_PAUSE_MILLISECONDS);
     this.timers.push(setTimeout(() => void this.read(), pause));
     if (delay === undefined) return;
     this.current.stage = "waiting";

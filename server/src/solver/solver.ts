@@ -24,7 +24,6 @@ export class Solver {
   /** How many checks it has made. */
   queries = 0;
   private pending: string[] = [];
-  private limits = "";
 
   constructor(private readonly backend: Backend) {}
 
@@ -36,7 +35,6 @@ export class Solver {
   /** Forgets all declarations, assertions and options. */
   reset(): void {
     this.pending = [RESET];
-    this.limits = "";
   }
 
   scoped<Value>(work: () => Value): Value {
@@ -50,15 +48,15 @@ export class Solver {
 
   check(options: CheckOptions = {}): Answer {
     const timeout = Math.min(NO_TIMEOUT, Math.max(1, Math.ceil(options.milliseconds ?? NO_TIMEOUT)));
-    const limits = `(set-option :timeout ${timeout})`;
-    if (limits !== this.limits) this.send(limits);
-    this.limits = limits;
+
     this.queries++;
     let command = "(check-sat)";
     if (options.tactic) command = `(check-sat-using ${options.tactic})`;
     if (options.assuming?.length) command = `(check-sat-assuming (${options.assuming.join(" ")}))`;
     this.ask("");
-    const answer = this.backend(command).trim();
+    // A limit that stayed would also cut short a later `push`.
+    const limited = `(set-option :timeout ${timeout})${command}(set-option :timeout ${NO_TIMEOUT})`;
+    const answer = this.backend(timeout === NO_TIMEOUT ? command : limited).trim();
     if (answer === "sat" || answer === "unsat") return answer;
     if (answer.includes("(error") && !/canceled|timeout|resource|memory/.test(answer)) throw complaint(answer);
     return "unknown";

@@ -130,8 +130,9 @@ export class Accessor {
   }
 
   private write(access: Access, place: Place, bytes: readonly Byte[], type?: Type, value?: Value): void {
-    const { memory } = this.world;
+    const { memory, oracle } = this.world;
     const { instance } = place;
+    if (type && oracle.knows?.(place)) memory.read(place, type, () => oracle.cell(place, type));
     const old = memory.bytes(place, bytes.length);
     const changed = memory.write(place, bytes);
     if (!instance.object.shared) return;

@@ -120,6 +120,10 @@ export class Follower implements Oracle {
     return this.cells.next(place, type);
   }
 
+  knows(place: Place): boolean {
+    return this.cells.has(place);
+  }
+
   private given(): Value | undefined {
     if (!this.visited) return undefined;
     const { values, beforeLoop, executed } = this.visited;

@@ -77,6 +77,10 @@ export class Cells {
       this.given.set(`${object} ${offset}`, [...(this.given.get(`${object} ${offset}`) ?? []), value]);
   }
 
+  has({ instance, offset }: Place): boolean {
+    return this.given.has(`${instance.id} ${offset}`);
+  }
+
   /** `known` is the value if an event gives it. */
   next({ instance, offset }: Place, type: Type, known?: Value): Value {
     const values = this.given.get(`${instance.id} ${offset}`) ?? [];
@@ -115,6 +119,10 @@ export class Echo implements Oracle {
 
   cell(place: Place, type: Type): Value {
     return this.cells.next(place, type);
+  }
+
+  knows(place: Place): boolean {
+    return this.cells.has(place);
   }
 
   private take({ id }: Instruction): Value | undefined {

@@ -151,6 +151,8 @@ export interface Oracle {
   spawn?(instruction: Instruction): number | undefined;
   /** The value of bytes never written that a formula reads. */
   cell(place: Place, type: Type): Value;
+  /** Whether it has a value in mind for such bytes. A store may then turn out to change nothing. */
+  knows?(place: Place): boolean;
   /** Values to try for a quantified variable that has no bounds. */
   readonly hints: ReadonlySet<bigint>;
   readonly outOfTime?: () => boolean;
