@@ -109,7 +109,14 @@ function outlineOf(reading: Reading, isChecked: (source: CFunction) => boolean):
   const { program, concurrent, annotations } = reading;
   const functions = program.functions
     .filter((source) => !source.system && (source.body || source.clauses.length > 0))
-    .map((source) => ({ name: source.name, nameSpan: source.span, span: source.extent, checked: isChecked(source) }));
+    .map((source) => ({
+      name: source.name,
+      nameSpan: source.span,
+      span: source.extent,
+      get checked() {
+        return isChecked(source);
+      },
+    }));
   return {
     concurrent,
     annotations,

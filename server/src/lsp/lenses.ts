@@ -56,7 +56,7 @@ export function lensesOf(view: View): CodeLens[] {
   };
 
   const functions = snapshot.compilation.outline.functions.filter(
-    (outline) => outline.nameSpan.file === file && (outline.checked || unit.phase === "errors"),
+    (outline) => outline.nameSpan.file === file && (unit.phase === "errors" || outline.checked),
   );
   for (const outline of functions) {
     const own = entries.filter((entry) => concerns(entry, outline));

@@ -28,6 +28,11 @@ export const KINDS = [
 
 export type Kind = (typeof KINDS)[number];
 
+export const LIVENESS_KINDS: readonly Kind[] = ["ltl", "termination", "starvation"];
+
+/** No finite run shows that one of these fails. */
+export const ENDLESS_KINDS: readonly Kind[] = [...LIVENESS_KINDS, "partial-deadlock"];
+
 /** The kinds that have one property for the whole compilation, not one for each clause. */
 export type BuiltinKind = Extract<
   Kind,

@@ -1,6 +1,6 @@
 import type { EngineSettings, Witness } from "../model/finding";
 import type { Program } from "../model/program";
-import type { PropertyId } from "../model/property";
+import { LIVENESS_KINDS, type PropertyId } from "../model/property";
 import type { Violation } from "../model/result";
 import { Unsupported } from "../model/unsupported";
 import { at } from "../model/walk";
@@ -12,7 +12,6 @@ import { shorten } from "./shorten";
 
 export type Replay = { readonly violation: Violation } | { readonly failure: string };
 
-const LIVENESS_KINDS = ["ltl", "termination", "starvation"];
 const LONGEST_REPLAY_MILLISECONDS = 20_000;
 const ENTRY_KINDS = ["invariant", "rely", "guarantee", "assigns"];
 

@@ -1,10 +1,9 @@
 import { TRUE } from "../model/build";
 import type { Expression } from "../model/expression";
 import type { Program } from "../model/program";
-import type { Kind, PropertyId } from "../model/property";
+import { type Kind, LIVENESS_KINDS, type PropertyId } from "../model/property";
 import { at, contains, substitute } from "../model/walk";
 
-const LIVENESS: readonly Kind[] = ["ltl", "termination", "starvation"];
 const FAMILIES: readonly (readonly Kind[])[] = [
   ["data-race", "memory", "division", "lock-misuse"],
   ["deadlock", "partial-deadlock"],
@@ -45,7 +44,7 @@ function groupBy(goals: readonly PropertyId[], key: (goal: PropertyId) => unknow
 export function searchGroups(program: Program, goals: readonly PropertyId[]): PropertyId[][] {
   const solitary = solitaryGoals(program);
   return groupBy(goals, (goal) =>
-    solitary.has(goal) ? goal : String(LIVENESS.includes(at(program.properties, goal).kind)),
+    solitary.has(goal) ? goal : String(LIVENESS_KINDS.includes(at(program.properties, goal).kind)),
   );
 }
 

@@ -7,7 +7,7 @@ import { analyse } from "../analysis/points-to";
 import type { Compilation } from "../model/compilation";
 import type { FunctionId } from "../model/expression";
 import type { ModelFunction, Program } from "../model/program";
-import type { Kind, PropertyId } from "../model/property";
+import { ENDLESS_KINDS, type Kind, type PropertyId } from "../model/property";
 import { at } from "../model/walk";
 import { fingerprint } from "./fingerprint";
 import { Ledger, type Proof } from "./ledger";
@@ -21,16 +21,7 @@ interface Callee extends NonNullable<ModelFunction["standIn"]> {
 }
 
 /** A contract says nothing of races, or of waiting. */
-const OF_THE_WHOLE: readonly Kind[] = [
-  "data-race",
-  "deadlock",
-  "partial-deadlock",
-  "lock-misuse",
-  "deadline",
-  "ltl",
-  "termination",
-  "starvation",
-];
+const OF_THE_WHOLE: readonly Kind[] = [...ENDLESS_KINDS, "data-race", "deadlock", "lock-misuse", "deadline"];
 
 function isDivisible({ properties }: Program, goal: PropertyId): boolean {
   return !OF_THE_WHOLE.includes(at(properties, goal).kind);

@@ -3,7 +3,7 @@ import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promi
 import { provedStatically } from "../analysis/static-proof";
 import { explore } from "../engines/explore";
 import { before, Overdue } from "../model/overdue";
-import type { Kind, PropertyId } from "../model/property";
+import { ENDLESS_KINDS, type Kind, type PropertyId } from "../model/property";
 import { at } from "../model/walk";
 import { searchGroups, splitGroup } from "./groups";
 import { type Job, type JobListener, type PreparedJob, runJob } from "./job";
@@ -27,7 +27,7 @@ const HEAD_START_MILLISECONDS = 2000;
 /** The kinds that an engine never decides, so that no solver is loaded for them. */
 const BEYOND: Record<EngineName, readonly Kind[]> = {
   explore: [],
-  bounded: ["ltl", "termination", "starvation", "partial-deadlock"],
+  bounded: ENDLESS_KINDS,
   prove: ["ltl"],
 };
 
@@ -128,7 +128,7 @@ class Scheduler {
     const annotated = this.ledgers.some(({ program }) => program.subject !== undefined || !startsInMain(program));
     const first = annotated ? proving() : bounding();
     // Contracts come first where there are any: a proof by inlining would be lost with every edit of a callee.
-    const modular = this.ledgers.some(({ program }) => program.subject !== undefined);
+    const modular = this.ledgers.some(({ program }) => program.functions.some(({ summary }) => summary));
     const turn = async (): Promise<void> => {
       await Promise.race([first, modular ? this.pause(this.left() / 4) : this.stalled()]);
       // Where no data is arbitrary, `bounded` would only take a core and memory from a search that finds all it could.

@@ -3,7 +3,7 @@ import { jobsBefore, timetable } from "../../analysis/schedule";
 import { provedStatically } from "../../analysis/static-proof";
 import type { EngineContext } from "../../model/finding";
 import type { FlatProgram } from "../../model/program";
-import type { Kind, PropertyId } from "../../model/property";
+import { ENDLESS_KINDS, type Kind, type PropertyId } from "../../model/property";
 import { at } from "../../model/walk";
 import type { Solver } from "../../solver/solver";
 import { type Depth, type Problem, TooLarge } from "./encoding";
@@ -12,7 +12,7 @@ import { Round } from "./round";
 import { unrollProgram } from "./unroll";
 
 /** No bounded run can break these. */
-const UNBOUNDED: readonly Kind[] = ["ltl", "termination", "starvation", "partial-deadlock", "deadline"];
+const UNBOUNDED: readonly Kind[] = [...ENDLESS_KINDS, "deadline"];
 const FIRST_JOBS = 400;
 const MOST_COPIES = 16;
 

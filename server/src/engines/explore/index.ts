@@ -1,12 +1,12 @@
 import type { EngineContext } from "../../model/finding";
 import type { FlatProgram } from "../../model/program";
-import type { PropertyId } from "../../model/property";
+import { LIVENESS_KINDS, type PropertyId } from "../../model/property";
 import { Unsupported } from "../../model/unsupported";
 import { at } from "../../model/walk";
 import { schedulerFor } from "../../trace/scheduler";
 import { Findings } from "./findings";
 import { Beyond } from "./layout";
-import { LIVENESS_KINDS, Study } from "./study";
+import { Study } from "./study";
 import { Survey } from "./survey";
 import type { Variant } from "./system";
 

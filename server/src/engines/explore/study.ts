@@ -1,5 +1,5 @@
 import type { EngineContext } from "../../model/finding";
-import type { PropertyId } from "../../model/property";
+import { LIVENESS_KINDS, type PropertyId } from "../../model/property";
 import { Unsupported } from "../../model/unsupported";
 import { at } from "../../model/walk";
 import { findLasso, Interrupted } from "./liveness";
@@ -10,8 +10,6 @@ import { Search, type SearchOptions } from "./search";
 import type { Survey } from "./survey";
 import { System, type Variant } from "./system";
 import { Walker } from "./walks";
-
-export const LIVENESS_KINDS = ["ltl", "termination", "starvation"];
 
 /**
  * Where values are sampled, these searches follow each other: each ends when it is complete or has its `states`. Most
