@@ -10,7 +10,7 @@ import { spin } from "./spin";
 export const JUDGES = {
   concurrent: { judge: concurrent, quick: 30, soak: 7000, tools: [] },
   history: { judge: history, quick: 20, soak: 5500, tools: [] },
-  modular: { judge: modular, quick: 12, soak: 1000, tools: [] },
+  modular: { judge: modular, quick: 25, soak: 1000, tools: [] },
   sequential: { judge: sequential, quick: 6, soak: 500, tools: ["gcc"] },
   spin: { judge: spin, quick: 3, soak: 120, tools: ["gcc", "spin"] },
   preprocessor: { judge: preprocessor, quick: 60, soak: 6000, tools: ["gcc"] },

@@ -7,6 +7,7 @@ import { isInstalled } from "./tools";
 const EVIDENCE = {
   concurrent: ["explore proved", "explore violated", "enumerated fully"],
   history: ["interpreter holds", "interpreter violated", "explore proved"],
+  modular: ["enumerated fully", "parts proved"],
   sequential: ["interpreter agrees", "explore proved", "explore violated"],
   spin: ["explore proved", "explore violated"],
   preprocessor: ["accepted", "refused"],
