@@ -7,7 +7,7 @@ import type { Claim, ThreadDeclaration } from "../model/program";
 import { INT, LONG, POINTER } from "../model/types";
 import { at } from "../model/walk";
 import { bypassesOperations, dataInvariantsOf } from "./abstraction";
-import { anyPointer, type Area, renew } from "./arbitrary";
+import { anyPointer, type Area, renew, single } from "./arbitrary";
 import { bindingsOf, chooseArguments, globalAreas, makeArea, makeWellFormed, operandsFor } from "./arguments";
 import { actionsOf, claimOf, type Parts, SEQUENTIAL_KINDS, wrapper } from "./assemble";
 import type { Builder } from "./builder";
@@ -99,7 +99,14 @@ function otherMemory(frame: Frame, source: CFunction): Area[] {
   const callees = [...reachableFrom(source)].filter((callee) => callee !== source);
   if (!callees.some((callee) => has(clausesOf(callee, "rely"), ({ kind }) => kind === "only" || kind === "apply")))
     return [];
-  return [makeArea(frame, "other memory", frame.unit.target.int, constant(1, LONG))];
+  const { int } = frame.unit.target;
+  const object = frame.builder.addObject({
+    name: "other memory",
+    storage: "global",
+    shape: frame.shape(int),
+    shared: true,
+  });
+  return [single(term.addressOf(object), int)];
 }
 
 function isGhost(builder: Builder, address: Expression): boolean {
@@ -199,7 +206,7 @@ export function aloneProgram(builder: Builder, source: CFunction, keepsInvariant
   });
   const threads = [freeThread(source.name, source, subject)];
   const kept = data.map(({ formula }) => term.or(term.not(old(formula)), formula));
-  const whileRunning = [...relyFormulas(values), ...kept];
+  const whileRunning = relies.length > 0 || interfered ? [...relyFormulas(values), ...kept] : [term.or()];
   const environment = [
     ...(begun ? whileRunning.map((formula) => term.or(term.not(term.read(begun, INT)), formula)) : whileRunning),
     ...invariants.map(({ formula }) => formula),

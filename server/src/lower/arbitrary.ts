@@ -5,7 +5,7 @@ import { conjuncts, constant } from "../model/build";
 import type { Comparison, Expression, Region } from "../model/expression";
 import { keyOf } from "../model/key";
 import { LONG, POINTER } from "../model/types";
-import { contains } from "../model/walk";
+import { contains, visit } from "../model/walk";
 import type { Frame } from "./frame";
 import { functionPointer } from "./functions";
 import { isConstant } from "./globals";
@@ -73,6 +73,17 @@ export function anyValue(frame: Frame, type: CType, values?: readonly bigint[]):
 /** With no size, up to the end of the object. */
 export function scramble(frame: Frame, address: Expression, size?: Expression): void {
   frame.code.emit({ kind: "scramble", address, size: size && term.convert(size, WORD), atomic: false });
+}
+
+/**
+ * Reads what the formula will ask of the present, before it is scrambled. Bytes that were never written get their values
+ * in the order of their first reads, and the engines read here.
+ */
+export function readEarlierValues({ code }: Frame, formula: Expression): void {
+  const read = (part: Expression): void => {
+    if (part.kind === "read" && !contains(part, ({ kind }) => kind === "bound")) code.hold(part);
+  };
+  visit(formula, (part) => part.kind === "at" && visit(part.operand, read));
 }
 
 export function wholeRegion(address: Expression, type: CType): Region {

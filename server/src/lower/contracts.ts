@@ -8,7 +8,7 @@ import type { ModelFunction } from "../model/program";
 import type { PropertyId } from "../model/property";
 import { INT } from "../model/types";
 import { at } from "../model/walk";
-import { anyValue, equated, scramble, valuesOf, wholeRegion } from "./arbitrary";
+import { anyValue, equated, readEarlierValues, scramble, valuesOf, wholeRegion } from "./arbitrary";
 import { callLibrary } from "./calls";
 import { globalsWrittenBy } from "./effects";
 import { condition, type Context, formula, readsState, regionsOf } from "./formulas";
@@ -265,6 +265,7 @@ export function performContract(contract: Contract): void {
     code.emit({ kind: "atomicBegin" });
   }
   if (frame.entry !== undefined) code.emit({ kind: "label", label: frame.entry, moment: false });
+  if (!source.body) readEarlierValues(frame, ensured);
   if (guarantee) performSteps(frame, guarantee, { regions, stated });
   else for (const region of regions) forEachStretch(frame, region, (address, size) => scramble(frame, address, size));
   chooseResult(contract, ensured);

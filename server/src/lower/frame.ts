@@ -6,6 +6,7 @@ import type { ModelFunction } from "../model/program";
 import type { BuiltinKind, Kind, PropertyId } from "../model/property";
 import type { Span } from "../model/source";
 import { POINTER, type Shape } from "../model/types";
+import { contains } from "../model/walk";
 import type { Builder } from "./builder";
 import { Code, type LocalTerm, type Mark } from "./code";
 import { cellType, isAggregate, shapeOf } from "./shapes";
@@ -36,6 +37,8 @@ export interface Claimed {
   readonly text?: string;
   readonly span: Span;
 }
+
+const STEP_FORMULAS: readonly Expression["kind"][] = ["action", "old", "only"];
 
 /** One function, while it is being lowered. */
 export class Frame {
@@ -204,6 +207,11 @@ export class Frame {
     for (const detour of this.detours) detour();
     const { code, unset } = this.code.finish();
     if (!this.library && unset.some((type) => type.kind === "pointer")) this.builder.announce("uninitialised pointers");
+    // Outside a rely or a guarantee, a formula about a step asks what the last one was.
+    if (
+      code.some((node) => "condition" in node && contains(node.condition, ({ kind }) => STEP_FORMULAS.includes(kind)))
+    )
+      this.builder.announce("history");
     return {
       name,
       span,

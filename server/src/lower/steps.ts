@@ -4,7 +4,7 @@ import type { Binder, Expression, Region } from "../model/expression";
 import { keyOf } from "../model/key";
 import { INT, LONG } from "../model/types";
 import { contains, substitute, visit } from "../model/walk";
-import { scramble } from "./arbitrary";
+import { readEarlierValues, scramble } from "./arbitrary";
 import { speaksOfPast } from "./formulas";
 import type { Frame } from "./frame";
 import { forEachStretch } from "./regions";
@@ -120,6 +120,7 @@ function performStep(frame: Frame, step: Step, writable: Writable): void {
       ({ kind }) => kind === "read" || kind === "valid" || kind === "apply",
     );
   code.assume(here(term.and(...step.conditions.filter(isSettled))));
+  readEarlierValues(frame, here(term.and(...step.conditions)));
   const allowed = step.regions?.filter(
     ({ address }) => !writable.stated || writable.regions.some((region) => mayOverlap(address, region.address)),
   );

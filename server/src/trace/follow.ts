@@ -58,7 +58,7 @@ export class Follower implements Oracle {
     });
     this.cells = new Cells(witness.cells);
     this.run = new Run(program, property, witness.copies, this);
-    this.journal = this.run.machine.world.journal;
+    this.journal = this.cells.journal = this.run.machine.world.journal;
     this.run.matters = () => {
       const { named } = this;
       this.named = false;

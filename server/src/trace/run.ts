@@ -3,6 +3,7 @@ import type { Instruction, InstructionId } from "../model/instruction";
 import type { Program } from "../model/program";
 import type { PropertyId } from "../model/property";
 import type { Type } from "../model/types";
+import type { Journal } from "./journal";
 import { Machine, type MoveOptions } from "./machine";
 import type { Place } from "./memory";
 import type { Evidence, Failure, Move, Oracle } from "./state";
@@ -70,6 +71,8 @@ export class Run {
 
 /** Gives each object and offset the values that a witness lists for them, in order. */
 export class Cells {
+  /** A move that is taken back gives back the values that it took. */
+  journal?: Journal;
   private readonly given = new Map<string, Value[]>();
 
   constructor(cells: Witness["cells"] = []) {
@@ -83,9 +86,12 @@ export class Cells {
 
   /** `known` is the value if an event gives it. */
   next({ instance, offset }: Place, type: Type, known?: Value): Value {
-    const values = this.given.get(`${instance.id} ${offset}`) ?? [];
+    const key = `${instance.id} ${offset}`;
+    const values = this.given.get(key) ?? [];
     if (known !== undefined && known !== values[0]) return known;
-    return (values.length > 1 ? values.shift() : values[0]) ?? zero(type);
+    if (values.length > 1 && this.journal) this.journal.put(this.given, key, values.slice(1));
+    else if (values.length > 1) this.given.set(key, values.slice(1));
+    return values[0] ?? zero(type);
   }
 }
 

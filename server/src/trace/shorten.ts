@@ -78,9 +78,11 @@ export function shorten(original: Confirmed, witness: Witness, { hints, outOfTim
   if (original.breach.kind === "stuck" && original.breach.others.length > 0) return original;
   const bindings = original.breach.kind === "failure" ? original.breach.failure.evidence?.bindings : undefined;
   const attempt = (moves: readonly Move[]): Confirmed | undefined => {
-    const echo = new Echo(new Cells(witness.cells), hints, outOfTime, bindings);
+    const cells = new Cells(witness.cells);
+    const echo = new Echo(cells, hints, outOfTime, bindings);
     echo.repeat(setup);
     const run = new Run(program, property, copies, echo);
+    cells.journal = run.machine.world.journal;
     run.judging = true;
     run.judge();
     for (const move of moves) {
