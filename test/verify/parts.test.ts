@@ -98,6 +98,15 @@ describe("calls beside other threads", () =>
       }`,
     ],
     [
+      "a number that a callee returns may be an address",
+      "p",
+      r`int x;
+      /*@ assigns \nothing; ensures \true; */
+      long where(void) { return (long)&x; }
+      //@ ensures p: x == 0;
+      void use(void) { x = 0; «where();¦*(int *)where() = 1;» }`,
+    ],
+    [
       "a callee that leaves the memory that it was promised",
       "p",
       r`/*@ requires \valid(a); assigns *a; ensures \result == 0; */

@@ -32,7 +32,7 @@ import {
   valueType,
   WORD,
 } from "./shapes";
-import { clausesOf, variablesIn } from "./survey";
+import { clausesOf, isStepped, variablesIn } from "./survey";
 import * as term from "./terms";
 
 export interface Arguments {
@@ -49,6 +49,8 @@ interface Pointer {
   readonly count?: Expression;
   /** What `\valid` says of it. */
   readonly regions: readonly Region[];
+  /** It may point into the middle of a row. */
+  readonly inside: boolean;
 }
 
 const MOST_ELEMENTS = 2 ** 31 - 1;
@@ -100,7 +102,7 @@ export function makeWellFormed(frame: Frame, { address, type, count }: Area): vo
 export function makeArea(frame: Frame, name: string, type: CType, elements?: Expression): Area {
   const { builder, code } = frame;
   const shape = frame.shape(type);
-  const shared = builder.subject ? { shared: true } : {};
+  const shared = builder.subject ? { shared: true, lent: true } : {};
   const fixed = elements && term.valueOf(elements);
   const count = elements ?? term.arithmetic("+", code.below(MOST_ELEMENTS, LONG), constant(1));
   let address: Expression;
@@ -140,7 +142,13 @@ function lengthOf({ code }: Frame, { address, size, indices }: Region, element: 
   return code.hold(term.choose(term.compare(">", count, constant(0)), count, term.zero(LONG)));
 }
 
-function describePointer(frame: Frame, variable: Variable, local: LocalTerm, required: Expression): Pointer {
+function describePointer(
+  frame: Frame,
+  source: CFunction,
+  variable: Variable,
+  local: LocalTerm,
+  required: Expression,
+): Pointer {
   const { char } = frame.unit.target;
   const declared = pointee(variable.type);
   const target = declared.kind === "void" || !sizeOf(declared) ? char : { ...declared, const: false };
@@ -150,6 +158,11 @@ function describePointer(frame: Frame, variable: Variable, local: LocalTerm, req
   });
   const { declaredArray } = variable;
   const length = declaredArray?.kind === "array" ? declaredArray.length : undefined;
+  // With no range in its contract, a pointer that is stepped may still have neighbours.
+  const isPlain =
+    !declaredArray && regions.every(({ address, indices }) => address.kind === "local" && indices.length === 0);
+  if (isPlain && isStepped([source.body, source.clauses], variable))
+    return { variable, local, target, regions, inside: true };
   const lengths = regions.map((region) => lengthOf(frame, region, sizeOf(target) ?? 1));
   if (length !== undefined) lengths.push(constant(length, LONG));
   const isSingle = lengths.length === 0 && !declaredArray && target.kind !== "array" && (sizeOf(target) ?? 1) > 1;
@@ -159,7 +172,7 @@ function describePointer(frame: Frame, variable: Variable, local: LocalTerm, req
       (most, next) => most && next && frame.code.hold(term.choose(term.compare(">", next, most), next, most)),
       isSingle ? constant(1, LONG) : lengths[0],
     );
-  return { variable, local, target, regions, count };
+  return { variable, local, target, regions, count, inside: !count && regions.length > 0 };
 }
 
 function extentKey({ size, indices }: Region): string {
@@ -212,7 +225,7 @@ function choosePointers(frame: Frame, unordered: readonly Pointer[], required: E
       pointer.count,
     );
     const area = makeArea(frame, variable.name, target, count && code.hold(count));
-    const isLoose = sharers.length > 0 || (!pointer.count && pointer.regions.length > 0);
+    const isLoose = sharers.length > 0 || pointer.inside;
     const own = isLoose ? pointersInto(frame, target, [area]) : [() => area.address];
     const earlier = made.filter((other) => mayAlias(pointer, other.pointer)).map((other) => other.area);
     const globals = isPrivate(pointer) || (builder.subject && builder.uses("frees")) ? [] : globalAreas(frame);
@@ -251,7 +264,7 @@ export function chooseArguments(frame: Frame, source: CFunction): Arguments {
     else if (type.target.kind === "function") code.assign(local, anyPointer(frame, type.target, []));
     else open.push([variable, local]);
   });
-  const pointers = open.map(([variable, local]) => describePointer(frame, variable, local, required));
+  const pointers = open.map(([variable, local]) => describePointer(frame, source, variable, local, required));
   return { values, areas: [...areas, ...choosePointers(frame, pointers, required)] };
 }
 

@@ -128,7 +128,15 @@ function changedTypes(source: CFunction): CExpression["type"][] {
 }
 
 /** A contract says nothing of these, so a body that may matter to them cannot be left out. */
-const BEYOND_CONTRACTS = ["liveness", "step clauses", "history", "labelled history", "the library", "frees"];
+const BEYOND_CONTRACTS = [
+  "liveness",
+  "step clauses",
+  "history",
+  "labelled history",
+  "the library",
+  "frees",
+  "pointers as numbers",
+];
 
 /** With no `assigns`, a body that writes only globals by name has those as its frame. */
 function inferredFrame(source: CFunction): Variable[] | undefined {

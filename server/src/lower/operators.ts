@@ -28,6 +28,8 @@ export function literal(builder: Builder, node: CExpression & { readonly kind: "
 
 export function cast(builder: Builder, value: Expression, type: CType): Expression {
   if (value.type.kind === "int" || value.kind === "constant") noteDevice(builder, value, type);
+  if (value.type.kind === "pointer" && value.kind !== "constant" && type.kind === "int" && !isBool(type))
+    builder.announce("pointers as numbers");
   return convert(isBool(type) ? normalised(value) : value, valueType(type));
 }
 

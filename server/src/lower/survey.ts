@@ -70,6 +70,24 @@ export function withoutCasts(node: Expression): Expression {
   return node.kind === "convert" ? withoutCasts(node.operand) : node;
 }
 
+/** Whether a pointer variable is indexed, moved, or measured against another. */
+export function isStepped(root: unknown, variable: Variable): boolean {
+  const isVariable = (place: Place): boolean => place.kind === "variable" && place.variable === variable;
+  const isIt = (operand: Expression): boolean => {
+    const plain = withoutCasts(operand);
+    return plain.kind === "load" && isVariable(plain.place);
+  };
+  return has(root, (node) => {
+    if (node.kind === "offset" || node.kind === "index") {
+      const index = withoutCasts(node.index);
+      return isIt(node.base) && !(index.kind === "constant" && index.value === 0n);
+    }
+    if (node.kind === "update") return isVariable(node.place);
+    const measures = node.kind === "distance" || (node.kind === "compare" && !["==", "!="].includes(node.operator));
+    return measures && (isIt(node.left) || isIt(node.right));
+  });
+}
+
 export function stringIn(node: Expression | undefined): string | undefined {
   const inner = node && withoutCasts(node);
   return inner?.kind === "decay" && inner.place.kind === "string" ? inner.place.text : undefined;

@@ -15,6 +15,8 @@ export interface MemoryObject {
   readonly initial?: readonly { readonly offset: number; readonly value: Expression }[];
   /** It starts as bytes never written. */
   readonly arbitrary?: boolean;
+  /** It stands for part of a caller's memory. Nothing is proved from a formula that reads beyond it. */
+  readonly lent?: boolean;
   readonly readOnly?: boolean;
   readonly ghost?: boolean;
   /** The library's own state: it is no part of the history, of `only`, of races or of traces. */

@@ -11,8 +11,10 @@ export type Answer = "sat" | "unsat" | "unknown";
 export interface CheckOptions {
   /** Boolean constants or their negations. */
   readonly assuming?: readonly string[];
-  /** A limit in time. It wakes a timer thread, so many small queries should go without. */
+  /** A limit in time. It wakes a timer thread, which is slow on a busy machine. */
   readonly milliseconds?: number;
+  /** A limit on Z3's own count of its work, instead. It costs nothing, but a unit may take any time. */
+  readonly effort?: number;
   /** A tactic for `check-sat-using`. */
   readonly tactic?: string;
 }
@@ -55,8 +57,10 @@ export class Solver {
     if (options.assuming?.length) command = `(check-sat-assuming (${options.assuming.join(" ")}))`;
     this.ask("");
     // A limit that stayed would also cut short a later `push`.
-    const limited = `(set-option :timeout ${timeout})${command}(set-option :timeout ${NO_TIMEOUT})`;
-    const answer = this.backend(timeout === NO_TIMEOUT ? command : limited).trim();
+    if (options.effort) command = `(set-option :rlimit ${options.effort})${command}(set-option :rlimit 0)`;
+    else if (timeout < NO_TIMEOUT)
+      command = `(set-option :timeout ${timeout})${command}(set-option :timeout ${NO_TIMEOUT})`;
+    const answer = this.backend(command).trim();
     if (answer === "sat" || answer === "unsat") return answer;
     if (answer.includes("(error") && !/canceled|timeout|resource|memory/.test(answer)) throw complaint(answer);
     return "unknown";

@@ -246,8 +246,14 @@ export class Evaluator {
 
   private read({ address, type }: Expression & { kind: "read" }): Term {
     const { memory, scene, terms } = this;
-    const location = memory.locate(scene.state, this.reference(address), sizeOf(type, this.encoding.flat.pointerSize));
+    const reference = this.reference(address);
+    const location = memory.locate(scene.state, reference, sizeOf(type, this.encoding.flat.pointerSize));
     this.limit(location.lost, ...lostReason(this.encoding, location.growing));
+    if (memory.instancesAt(scene.state, reference).some(({ instance }) => this.encoding.layout.objectOf(instance).lent))
+      this.limit(
+        terms.and(terms.not(location.valid), terms.isNonZero(reference.address)),
+        "the runs in which no annotation reads beyond the memory that the contract makes valid",
+      );
     return terms.choose(
       location.valid,
       memory.gather(scene.state, location, type, "formula", (cell) => this.cell(cell)),

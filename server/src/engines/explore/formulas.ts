@@ -1,4 +1,4 @@
-import type { Memory } from "./memory";
+import type { Format, Memory } from "./memory";
 import { type Wide, wide } from "./wide";
 
 const WIDEST_RANGE = 1_000_000;
@@ -9,13 +9,19 @@ export type Pieces = [number, ...Wide[]];
 
 /** What generated code calls for the parts of annotations that are more than arithmetic. */
 export class Formulas {
-  /** Set when a result rests on a quantifier whose values could not all be tried. */
+  /** Set when a result rests on a quantifier whose values could not all be tried, or on memory that is not there. */
   vague = false;
 
   constructor(
     private readonly memory: Memory,
     private readonly guesses: () => readonly Wide[],
   ) {}
+
+  read(pointer: Wide, format: Format): Wide {
+    const value = this.memory.peek(pointer, format);
+    if (value === undefined && this.memory.layout.owner(pointer)?.object.lent) this.vague = true;
+    return value ?? 0;
+  }
 
   old(operand: () => Wide): Wide {
     const { past } = this.memory;

@@ -117,10 +117,10 @@ export class Memory {
     return decode(format);
   }
 
-  /** What a formula reads: 0 where there is no memory. */
-  peek(pointer: Wide, format: Format): Wide {
+  /** What a formula reads, if there is memory. */
+  peek(pointer: Wide, format: Format): Wide | undefined {
     const position = this.locate(pointer, format & SIZE, false);
-    return position < 0 ? 0 : this.get(position, format, true);
+    return position < 0 ? undefined : this.get(position, format, true);
   }
 
   put(position: number, format: Format, value: Wide): void {

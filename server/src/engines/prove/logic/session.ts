@@ -7,9 +7,10 @@ export class OutOfTime extends Error {}
 
 /** Enough for any query that the inference should wait for. */
 const MOST_CONFLICTS = 20_000;
-/** A query that is large or not linear may run long without a conflict, so it gets a limit in time too. */
+/** Even a small linear query may branch on its integers for ever without a conflict, so there is a limit in time too. */
 const HARD_MILLISECONDS = 4000;
-const LARGE = 1200;
+/** Most queries need less work than this, and then no timer. */
+const SMALL_EFFORT = 150_000;
 
 /** One set of formulas in the solver, with questions about it. */
 export class Query {
@@ -17,7 +18,7 @@ export class Query {
   private readonly flags = new Set<Term>();
   private readonly instantiator: Instantiator;
   private readonly facts: Term[] = [];
-  private nonlinear = false;
+  private hard = false;
 
   constructor(
     private readonly session: Session,
@@ -53,7 +54,8 @@ export class Query {
     if (term.operator === "variable" || term.operator === "forall") solver.send(`(declare-const ${name} ${sort})`);
     else {
       for (const part of term.operands) this.define(part);
-      this.nonlinear ||= ["product", "div", "mod"].includes(term.operator) && !term.operands.some(isLiteral);
+      this.hard ||= ["product", "div", "mod"].includes(term.operator) && !term.operands.some(isLiteral);
+
       if (term.operator === "uninterpreted" && term.name && !this.declared.has(term.name)) {
         this.declared.add(term.name);
         solver.send(
@@ -93,9 +95,11 @@ export class Query {
   check(assuming: readonly string[] = []): Answer {
     this.session.tick();
     this.instances();
-    const milliseconds =
-      this.nonlinear || this.declared.size > LARGE ? Math.min(HARD_MILLISECONDS, this.session.remaining()) : undefined;
-    return this.session.solver.check({ assuming, milliseconds });
+    const { solver } = this.session;
+    const answer = this.hard ? "unknown" : solver.check({ assuming, effort: SMALL_EFFORT });
+    if (answer !== "unknown") return answer;
+    this.hard = true;
+    return solver.check({ assuming, milliseconds: Math.min(HARD_MILLISECONDS, this.session.remaining()) });
   }
 
   values(names: readonly string[]): bigint[] {
