@@ -71,10 +71,10 @@ export function enumeratedTruth({ programs, properties }, tally: Tally, limits =
   const truth: Truth = new Map();
   const open = new Set<number>();
   for (const program of programs) {
-    const { violated, undecided, complete } = enumerate(program, {
-      ...(program.subject === undefined ? { states: 1500 } : { states: 120, depth: 8 }),
-      ...limits,
-    });
+    const { violated, undecided, complete } = enumerate(
+      program,
+      program.subject === undefined ? { states: 1500, ...limits } : { states: 120, depth: 8, moves: 10_000 },
+    );
     tally.add(complete ? "enumerated fully" : "enumerated in part");
     for (const goal of program.goals)
       if (violated.has(goal)) truth.set(goal, false);

@@ -156,11 +156,8 @@ export function summaryOf(contract: Contract): ModelFunction["summary"] {
     frame.claim(clause, clause.kind, clause.formula),
   );
   // Alone it has only the memory that its contract asks for. A run that ends by going beyond that goes on in a caller.
-  const isLent =
-    holdsPointers(
-      frame,
-      source.parameters.map(({ type }) => type),
-    ) || builder.uses("pointers in memory");
+  const parameters = source.parameters.map(({ type }) => type);
+  const isLent = holdsPointers(frame, parameters) || builder.uses("pointers in memory");
   return {
     function: instance(builder, source, "summary"),
     restsOn: [...(stated === undefined ? [] : [stated]), ...claims, ...(isLent ? [frame.unit.builtin.memory] : [])],

@@ -14,6 +14,8 @@ export interface EnumerationLimits {
   /** The values tried where any is possible. */
   readonly values: readonly bigint[];
   readonly states: number;
+  /** The most moves that are tried in all. One step with many choices is many moves. */
+  readonly moves: number;
   /** The most moves in one run. */
   readonly depth: number;
 }
@@ -28,7 +30,13 @@ export interface Enumeration {
   readonly states: number;
 }
 
-const DEFAULT_LIMITS: EnumerationLimits = { copies: 2, values: [0n, 1n, 2n], states: 50_000, depth: 500 };
+const DEFAULT_LIMITS: EnumerationLimits = {
+  copies: 2,
+  values: [0n, 1n, 2n],
+  states: 50_000,
+  moves: 5_000_000,
+  depth: 500,
+};
 
 /** Counts through every combination of the choices that one move makes. */
 class Odometer implements Oracle {
@@ -40,9 +48,10 @@ class Odometer implements Oracle {
   constructor(
     private readonly values: readonly bigint[],
     private readonly pointerSize: number,
+    private budget: number,
   ) {}
 
-  /** Calls `action` once for each combination. It may itself count through others. */
+  /** Calls `action` once for each combination, while the budget lasts. It may itself count through others. */
   each(action: () => void): void {
     const [outer, position] = [this.digits, this.position];
     for (this.digits = []; ;) {
@@ -51,7 +60,8 @@ class Odometer implements Oracle {
       while (this.digits.length > 0 && this.digits.at(-1)?.index === (this.digits.at(-1)?.count ?? 0) - 1)
         this.digits.pop();
       const last = this.digits.at(-1);
-      if (!last) break;
+      this.sampled ||= --this.budget < 0;
+      if (!last || this.budget < 0) break;
       last.index++;
     }
     [this.digits, this.position] = [outer, position];
@@ -77,7 +87,7 @@ class Odometer implements Oracle {
 export function enumerate(program: Program, given: Partial<EnumerationLimits> = {}): Enumeration {
   const limits = { ...DEFAULT_LIMITS, ...given };
   const goals = new Set(program.goals);
-  const odometer = new Odometer(limits.values, program.pointerSize);
+  const odometer = new Odometer(limits.values, program.pointerSize, limits.moves);
   const machine = new Machine(program, limits.copies, odometer, goals);
   const { world } = machine;
   const violated = new Set<PropertyId>();

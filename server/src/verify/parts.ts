@@ -49,12 +49,14 @@ export class Parts {
     private readonly compilation: Compilation,
     private readonly wholes: readonly Ledger[],
     private readonly recall: (part: Ledger) => void,
+    private readonly deadline = Infinity,
   ) {}
 
   /** Records in `whole` the proofs that its parts give. */
   async settle(whole: Ledger, prove: Prover): Promise<void> {
     const { program } = whole;
-    const wanted = (): PropertyId[] => whole.open().filter((goal) => isDivisible(program, goal));
+    const wanted = (): PropertyId[] =>
+      Date.now() > this.deadline ? [] : whole.open().filter((goal) => isDivisible(program, goal));
     if (this.settled.has(whole) || wanted().length === 0) return;
     this.settled.add(whole);
     const kept: Callee[] = [];

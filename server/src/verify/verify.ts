@@ -99,7 +99,7 @@ export async function verify(
   cache.recall(ledgers, options);
   for (const ledger of ledgers) settleDeadline(ledger);
   round.onFinding();
-  const parts = new Parts(compilation, ledgers, (made) => cache.recall([made], options));
+  const parts = new Parts(compilation, ledgers, (made) => cache.recall([made], options), deadline);
   await runEngines(ledgers, { ...round, parts });
   if (reopenUnfounded(ledgers, verdicts())) await runEngines(ledgers, { ...round, contracts: false });
   for (const ledger of [...ledgers, ...parts.ledgers]) for (const goal of ledger.goals) ledger.close(goal);

@@ -22,6 +22,8 @@ export class Claims {
   readonly atoms = new Map<string, Expression>();
   /** The routines whose threads watch the steps of others. */
   readonly watchers = new Set<number>();
+  /** The points where no rely is in force yet. */
+  private readonly unstarted: ReadonlySet<number>;
   private readonly remembers: boolean;
   private readonly first?: () => void;
   private readonly update?: () => void;
@@ -34,6 +36,7 @@ export class Claims {
     private readonly open: ReadonlySet<PropertyId>,
   ) {
     const { monitors, temporals, environment } = survey.flat;
+    this.unstarted = new Set(survey.entries.filter((entry) => survey.isBeforeStart(entry)));
     this.first = this.monitorCode("setQuietly", ({ first }) => first);
     this.update = this.monitorCode("setWord", ({ next }) => next);
     this.remembers = monitors.some(({ next }) => next) || survey.clauses.size > 0 || environment.length > 0;
@@ -64,6 +67,7 @@ export class Claims {
     for (let thread = 1; thread < before && this.watchers.size > 0; thread++) {
       const point = states.pointOf(word(run.next, thread));
       if (thread === mover || point < 0 || !this.watchers.has(survey.point(point).routine)) continue;
+      if (this.unstarted.has(point)) continue;
       states.load(word(run.next, thread));
       run.thread = thread;
       this.judgeClauses(point, "others");

@@ -79,6 +79,18 @@ export class Survey {
     return false;
   }
 
+  /** Whether a thread that stands here has yet to enter its function: it has made no move, and its first leaves here. */
+  isBeforeStart(point: number): boolean {
+    const { entry, starts } = this.point(point);
+    if (point !== entry || starts !== "never") return false;
+    const seen = new Set(successors(this.point(entry).node, 0));
+    for (const index of seen) {
+      const next = this.point(entry + index);
+      if (next.starts !== "always") for (const after of successors(next.node, index)) seen.add(after);
+    }
+    return !seen.has(0);
+  }
+
   private scanRoutine({ code }: Routine, routine: number): void {
     const entry = this.points.length;
     this.entries.push(entry);
