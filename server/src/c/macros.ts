@@ -201,7 +201,13 @@ export class Expander {
         index++;
       } else if (token.text === "__VA_OPT__" && macro.variadic && following === "(") {
         const close = closingIndex(body, index + 1);
-        part = expanded(rest).length > 0 ? this.substitute(macro, body.slice(index + 2, close), values, use) : [];
+        const optional = body.slice(index + 2, close);
+        // As in gcc, the arguments that it names are expanded even if it is left out.
+        optional.forEach(({ text }, place) => {
+          const isOperand = /^##?$/.test(optional[place - 1]?.text ?? "") || optional[place + 1]?.text === "##";
+          if (parameters.includes(text) && !isOperand) expanded(parameters.indexOf(text));
+        });
+        part = expanded(rest).length > 0 ? this.substitute(macro, optional, values, use) : [];
         index = close;
       } else if (parameter < 0)
         part = [{ ...use, kind: token.kind, text: token.text, spaced: token.spaced, fromMacro: true }];

@@ -29,7 +29,7 @@ export interface Witness {
   readonly events: readonly WitnessEvent[];
   /** The events from this index on repeat for ever. If it is their number, the last state does. */
   readonly loopStart?: number;
-  /** Values for bytes that were arbitrary when a formula, not a `load`, first read them, in that order. */
+  /** Values for bytes that were arbitrary when they were first read, in that order. */
   readonly cells?: readonly { readonly object: number; readonly offset: number; readonly value: Choice }[];
 }
 

@@ -10,30 +10,54 @@ import { conflict, findDeadlock, findRace, mustProceed, type Racer, racersOf, ty
 
 /** How far a thread may lag behind the witness, in steps that slicing dropped. */
 const LONGEST_LAGS: Partial<Record<Kind, number>> = { finally: 1_000_000, deadlock: 100_000, "partial-deadlock": 200 };
-const RACE_LOOKAHEAD = 12;
+const RACE_LOOKAHEAD = 1000;
+const MOST_ACCESSES = 3000;
+const MOST_PAIRS = 100;
 const STATES_AFTER_PARTIAL_DEADLOCK = 300;
+
+type Ahead = Racer & { readonly moves: number };
 
 export function raceIn(machine: Machine): Breach | undefined {
   const racers = findRace(machine.running().flatMap(({ id }) => racersOf(machine.preview(id))));
   return racers && { kind: "race", racers };
 }
 
-/** Looks for a race a few moves of two threads ahead. */
-function raceAhead(run: Run): Breach | undefined {
-  const { machine } = run;
-  const ahead: (Racer & { readonly moves: number })[] = [];
+/** The different accesses that each thread would make by itself from here, the nearest first. */
+function accessesAhead(machine: Machine): Ahead[] {
+  const ahead = new Map<string, Ahead>();
   for (const { id } of machine.running())
     machine.world.journal.trial(() => {
       for (let moves = 0; moves < RACE_LOOKAHEAD && machine.thread(id).status === "running"; moves++) {
         const move = machine.move(id);
-        ahead.push(...racersOf(move).map((racer) => ({ ...racer, moves })));
+        for (const racer of racersOf(move)) {
+          const { instance, offset, site, writes } = racer.access;
+          const key = [id, site.instruction.id, instance.base + offset, writes].join();
+          if (!ahead.has(key)) ahead.set(key, { ...racer, moves });
+        }
         if (move.outcome !== "moved") break;
       }
     });
-  const pair = findRace(ahead.sort((left, right) => left.moves - right.moves));
-  for (const racer of ahead.filter((candidate) => pair?.includes(candidate)))
-    for (let moves = 0; moves < racer.moves; moves++) run.step(racer.thread.id);
-  return pair && conflict(pair[0].access, pair[1].access) ? raceIn(machine) : undefined;
+  return [...ahead.values()].sort((left, right) => left.moves - right.moves).slice(0, MOST_ACCESSES);
+}
+
+/** Looks for a race some moves of two threads ahead. The moves of one may change what the other does. */
+function raceAhead(run: Run): Breach | undefined {
+  const { machine } = run;
+  const ahead = accessesAhead(machine);
+  const advance = (pair: readonly Ahead[], move: (id: number) => unknown): Breach | undefined => {
+    for (const { thread, moves } of pair) for (let made = 0; made < moves; made++) move(thread.id);
+    return raceIn(machine);
+  };
+  let tries = 0;
+  for (const [index, second] of ahead.entries())
+    for (const first of ahead.slice(0, index)) {
+      if (first.thread.id === second.thread.id || !conflict(first.access, second.access)) continue;
+      if (tries++ === MOST_PAIRS) return undefined;
+      const pair = [first, second];
+      if (machine.world.journal.trial(() => advance(pair, (id) => machine.scheduled(id) && machine.move(id))))
+        return advance(pair, (id) => run.step(id));
+    }
+  return undefined;
 }
 
 /** Lets each thread make the moves that it can make without the others. */

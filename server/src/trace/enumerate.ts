@@ -60,7 +60,7 @@ class Odometer implements Oracle {
       while (this.digits.length > 0 && this.digits.at(-1)?.index === (this.digits.at(-1)?.count ?? 0) - 1)
         this.digits.pop();
       const last = this.digits.at(-1);
-      this.sampled ||= --this.budget < 0;
+      if (--this.budget < 0) this.sampled = true;
       if (!last || this.budget < 0) break;
       last.index++;
     }

@@ -55,7 +55,7 @@ export class Accessor {
   load(node: Of<"load">, type: Type): Term {
     const { memory, encoding } = this.mover;
     const location = this.locate(node, sizeOf(type, encoding.flat.pointerSize), false);
-    return memory.gather(this.state, location, type, "code", (cell) => memory.read(this.state, cell));
+    return memory.gather(this.state, location, type, "load", (cell) => memory.read(this.state, cell));
   }
 
   store(node: Of<"store">): void {
@@ -98,7 +98,7 @@ export class Accessor {
         for (const cell of cells) this.race(node.from, cell, terms.and(part.when, when), false);
       return {
         ...part,
-        value: memory.gather(this.state, location, part.type, "code", (cell) => memory.read(this.state, cell)),
+        value: memory.gather(this.state, location, part.type, "load", (cell) => memory.read(this.state, cell)),
       };
     });
     for (const { cell, value, type, when } of values) this.write(cell, value, type, when);
@@ -218,7 +218,7 @@ export class Accessor {
     if (mover.stepwise && cell.visible && mover.actor.id !== 0)
       memory.sight(state, cell, "formula", memory.before(state, cell), when);
     memory.write(state, cell, stored, when);
-    memory.sight(state, cell, "code", stored, when);
+    memory.sight(state, cell, "store", stored, when);
     for (const clause of cell.visible ? (node.clauses ?? []) : [])
       if (clause.steps === "own")
         state.move.owed.set(clause, terms.or(when, state.move.owed.get(clause) ?? terms.false));

@@ -122,10 +122,10 @@ export interface Commit extends Event {
   readonly changes: Term;
 }
 
-/** Something that decides which value of a cell is still arbitrary when a formula reads it. */
+/** Something that decides which value of a cell is still arbitrary when it is read. */
 export interface Sighting extends Event {
   readonly cell: Cell;
-  readonly by: "formula" | "code" | "scramble";
+  readonly by: "formula" | "load" | "store" | "scramble";
   readonly value: Term;
 }
 

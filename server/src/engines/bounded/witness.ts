@@ -61,7 +61,8 @@ export function witnessOf(encoding: Encoding, solution: Solution, failure: Failu
     const { place } = cell;
     const isFresh = fresh.get(cell) ?? place?.instance.zeroed === false;
     fresh.set(cell, by === "scramble");
-    if (by === "formula" && place && isFresh)
+    // A load that slicing dropped may come first in the replay, so the values of loads are listed too.
+    if ((by === "formula" || by === "load") && place && isFresh)
       cells.push({
         object: place.instance.object,
         offset: place.offset,
