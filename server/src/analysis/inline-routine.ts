@@ -1,4 +1,4 @@
-import { and, compare, constant, FALSE, local, not } from "../model/build";
+import { and, choose, compare, constant, FALSE, local, not } from "../model/build";
 import type { Expression, FunctionId, LabelId, ObjectId } from "../model/expression";
 import { type Instruction, type Local, type Operation, SYNTHETIC } from "../model/instruction";
 import { isShared, type MemoryObject, type Program, type Routine } from "../model/program";
@@ -17,6 +17,8 @@ export interface Linker {
   readonly objects: readonly MemoryObject[];
   facts(id: FunctionId): FunctionFacts;
   copyObject(object: ObjectId): ObjectId;
+  /** The address of new memory that nothing reads, and in which nothing races. */
+  nowhere(size: number): Expression;
   copyLabel(label: LabelId): LabelId;
   /** The routine of a thread that starts in this function. */
   routine(id: FunctionId, operands: readonly Expression[]): number;
@@ -273,7 +275,7 @@ class Inliner {
 
   /**
    * The atomic section of the tests would hide a race of the access. So the thread first makes them on trial, and if
-   * it would not leave, stands before a `touch`.
+   * it would not leave, stands before a `touch`. That goes nowhere once others have made a test true.
    */
   private exposeRace(node: Instruction, regions: readonly Region[]): void {
     const { goals, builtin, pointerSize, functions } = this.linker.program;
@@ -289,7 +291,10 @@ class Inliner {
       for (const { address, size, writes } of plain) {
         const reason = "races of a block of varying size inside unless are not modelled";
         if (size === undefined) this.emit(node, { kind: "cut", verdict: "unknown", reason });
-        else this.emit(node, { kind: "touch", address, atomic: false, size, writes });
+        else {
+          const place = choose(and(...tests), address, this.linker.nowhere(size));
+          this.emit(node, { kind: "touch", address: place, atomic: false, size, writes });
+        }
       }
     });
   }

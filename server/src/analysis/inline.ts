@@ -2,6 +2,7 @@ import { or } from "../model/build";
 import type { Expression, FunctionId, LabelId, ObjectId } from "../model/expression";
 import type { FlatProgram, MemoryObject, Program, Routine } from "../model/program";
 import type { PropertyId } from "../model/property";
+import { POINTER } from "../model/types";
 import { at, mapTemporal, substitute } from "../model/walk";
 import { type FunctionFacts, functionFacts, summaryCovers } from "./call-frames";
 import { inlineRoutine, type Linker } from "./inline-routine";
@@ -39,6 +40,12 @@ export function inlineCalls(program: Program, contracts: boolean): FlatProgram {
       if (usedObjects.has(object)) return objects.push(at(objects, object)) - 1;
       usedObjects.add(object);
       return object;
+    },
+    nowhere(size) {
+      const element = { kind: "scalar", size: 1, type: { kind: "int", bits: 8, signed: false } } as const;
+      const shape = { kind: "array", size, element, length: size } as const;
+      const object = objects.push({ name: "nowhere", storage: "global", shape, hidden: true, shared: true }) - 1;
+      return { kind: "address", type: POINTER, object };
     },
     copyLabel(label) {
       const copies = labelCopies.get(label) ?? [];
