@@ -54,7 +54,7 @@ const MODELS = [
 const LARGE_MODELS = [
   twin("bakery", ["N=4"], 300_000, 24),
   twin("philosophers", ["N=12"], 13_500_000, 24),
-  twin("buffer", ["N=3", "SLOTS=6"], 6_000_000, 24),
+  twin("buffer", ["N=3", "SLOTS=6"], 16_000_000, 25),
   twin("readers", ["N=3"], 100_000, 23),
 ];
 
