@@ -1,10 +1,10 @@
 // The packaged extension, in real VS Code.
-import { readFileSync } from "node:fs";
-import { afterAll, afterEach, beforeEach, expect, test } from "vitest";
-import { descendantsOf, isAlive } from "../lsp/client.mjs";
+import { readFileSync, rmSync } from "node:fs";
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "vitest";
+import { commandOf, descendantsOf, isAlive } from "../lsp/client.mjs";
 import { ATOMIC_UPDATE, ENDLESS, HOSTILE, MARKUP, RACE, TASKS } from "../lsp/programs.mjs";
-import { screenshot } from "./browser.mjs";
-import { Editor } from "./vscode.mjs";
+import { launchBrowser, screenshot } from "./browser.mjs";
+import { Editor, installExtension } from "./vscode.mjs";
 
 const read = (path) => readFileSync(path, "utf8");
 const FILES = {
@@ -22,23 +22,37 @@ const FILES = {
 };
 const DARK = { "workbench.colorTheme": "Default Dark Modern" };
 
+let browser;
+let extensions;
 let editor;
 let page;
 
+beforeAll(async () => {
+  extensions = installExtension();
+  browser = await launchBrowser();
+});
 beforeEach(async () => {
   if (editor) return;
-  editor = new Editor();
-  await editor.start(FILES);
-  page = editor.page;
+  const fresh = (editor = new Editor(browser, extensions));
+  await fresh.start(FILES).finally(() => (page = fresh.page));
 });
-// A test that fails leaves the editor in any state, so the next gets a new one.
+// An editor takes long to start, so tests share one until a test fails. `FRESH_EDITORS` shows that each passes alone.
 afterEach(async ({ task }) => {
-  if (task.result.state !== "fail") return;
+  const failed = task.result.state === "fail";
+  if (failed && page) await screenshot(page, `failed ${task.name.slice(0, 30)}`).finally(discard);
+  else if (failed || process.env.FRESH_EDITORS) await discard();
+});
+afterAll(async () => {
+  await discard();
+  await browser?.close();
+  if (extensions) rmSync(extensions, { recursive: true, force: true });
+});
+
+async function discard() {
   const used = editor;
   editor = undefined;
-  await screenshot(page, `failed ${task.name.slice(0, 30)}`).finally(() => used.stop());
-});
-afterAll(() => editor?.stop());
+  await used?.stop();
+}
 
 function placeOf(name, piece) {
   const before = FILES[name].slice(0, FILES[name].indexOf(piece)).split("\n");
@@ -71,24 +85,22 @@ test("the state table gets a squiggle, a hover with the trace, a lens and gutter
   await expect.poll(() => editor.count(".squiggly-error")).toBeGreaterThan(0);
   await expect.poll(lenses).toMatch(/1 violated[^]*Verify[^]*integrity: .*Write.* → Read/);
   await expect.poll(() => editor.marks()).toContain("violated");
-  const hover = await editor.hover();
+  const hover = await editor.hover(/Write[^]*writeindex: \d → \d/);
   expect(await editor.texts("th", hover)).toEqual(["Step", "Thread", "Line", "What changed"]);
-  expect(await editor.text("td", hover)).toMatch(/Write[^]*writeindex: \d → \d/);
   await screenshot(page, "hover");
 });
 
 async function showIntegrityTrace() {
   await editor.open("state_table.c");
-  await expect.poll(lenses).toContain("integrity: ");
   await editor.goTo(...placeOf("state_table.c", "integrity: "));
-  await (await editor.hover()).getByText("Show trace").click();
+  await (await editor.hover(/Show trace/)).getByText("Show trace").click();
   await expect.poll(() => editor.text(".sentence", editor.trace)).toContain("integrity");
 }
 
 test("the trace view has lanes and arrows, shows a step's line, and works by keyboard", async () => {
   await showIntegrityTrace();
   const { trace } = editor;
-  expect((await editor.texts(".head", trace)).join()).toMatch(/Write/);
+  await expect.poll(() => editor.text(".head", trace)).toMatch(/Write/);
   await expect.poll(() => trace.locator(".arrow").count()).toBeGreaterThan(0);
   const row = trace.locator(".row", { hasText: "writeindex = wr;" }).first();
   await row.click();
@@ -103,7 +115,6 @@ test("the trace view has lanes and arrows, shows a step's line, and works by key
     .poll(() => row.locator(".card").evaluate((card) => getComputedStyle(card).borderTopColor))
     .toBe("rgb(111, 195, 223)");
   await screenshot(page, "state-table-contrast");
-  editor.configure({});
 });
 
 test("typing the fix takes the squiggle away, and marks the open trace as old", async () => {
@@ -113,7 +124,7 @@ test("typing the fix takes the squiggle away, and marks the open trace as old", 
   await expect.poll(() => editor.trace.locator(".stale").isVisible()).toBe(true);
   await expect.poll(async () => (await editor.texts(".codelens-decoration")).at(-1)).toMatch(/^✓ \d+ proved\W+Verify$/);
   await editor.goTo(placeOf("state_table.c", "integrity: ")[0] + 1, 20);
-  expect(await editor.text(".hover-row", await editor.hover())).toMatch(/integrity.*: proved/);
+  await editor.hover(/integrity.*: proved/);
 });
 
 test("a liveness trace marks its cycle", async () => {
@@ -126,11 +137,11 @@ test("a liveness trace marks its cycle", async () => {
 test("a periodic trace has a schedule and its preemptions, and a task's hover its response time", async () => {
   await open("tasks.c");
   await editor.goTo(...placeOf("tasks.c", "slow(void)"));
-  expect(await editor.text(".hover-row", await editor.hover())).toMatch(/Response time: 3[^]*preempted by fast/);
+  await editor.hover(/Response time: 3[^]*preempted by fast/);
   await editor.press("Escape");
   await editor.command("Heddle: Show Trace");
   await expect.poll(() => editor.texts(".schedule .task", editor.trace)).toEqual(["fast", "slow"]);
-  expect(await editor.text(".preemption", editor.trace)).toMatch(/fast#\d preempts slow/);
+  await expect.poll(() => editor.text(".preemption", editor.trace)).toMatch(/fast#\d preempts slow/);
   await inBothThemes("periodic");
 });
 
@@ -153,7 +164,7 @@ test("a trace replays in the debugger, with threads, variables, watches, breakpo
   await expect.poll(() => editor.text(".debug-watch")).toMatch(/=\s*11$/);
   await screenshot(page, "debugger");
   await page.locator(".debug-toolbar .codicon-debug-stop").click();
-  await editor.command("View: Toggle Panel Visibility");
+  await editor.command("Remove All Breakpoints");
 });
 
 test("annotations are highlighted, and shared variables stand out and say who uses them", async () => {
@@ -167,7 +178,7 @@ test("annotations are highlighted, and shared variables stand out and say who us
   await expect.poll(async () => (await style(/^finally$/, "color")) !== (await style(/\/\*@$/, "color"))).toBe(true);
   await expect.poll(() => style(/^calls$/, "fontStyle")).toBe("italic");
   await editor.goTo(...placeOf("counter.c", "calls = 1"));
-  expect(await editor.text(".hover-row", await editor.hover())).toMatch(/calls is shared[^]*add\s+writes/);
+  await editor.hover(/calls is shared[^]*add\s+writes/);
 });
 
 test("Show Slice dims what a property does not depend on", async () => {
@@ -218,7 +229,6 @@ test("Infer Guarantee and Infer Rely insert clauses that are proved", async () =
   await editor.command("Heddle: Infer Rely");
   await expect.poll(source).toContain("rely add_others: add_x || add_calls;");
   await expect.poll(() => editor.status()).toMatch(/Heddle: \d+ proved$/);
-  await editor.command("Notifications: Clear All Notifications");
 });
 
 test("Weakest Precondition opens an annotation", async () => {
@@ -237,7 +247,7 @@ test("a quick fix declares a race intended", async () => {
     .waitFor();
   await editor.press("Enter");
   await expect.poll(() => editor.status()).toMatch(/Heddle: \d+ proved$/);
-  expect(await editor.count(".squiggly-error")).toBe(0);
+  await expect.poll(() => editor.count(".squiggly-error")).toBe(0);
 });
 
 test("on request, Verify Function checks, and an edit leaves stale marks", async () => {
@@ -253,9 +263,12 @@ test("on request, Verify Function checks, and an edit leaves stale marks", async
   await settled();
 });
 
-test("the Test Explorer lists and runs the properties, and bounded has a mark of its own", async () => {
+test("bounded has a mark of its own", async () => {
   await editor.open("relaxed.c");
   await expect.poll(() => editor.marks()).toContain("bounded");
+});
+
+test("the Test Explorer lists and runs the properties", async () => {
   await open("tasks.c");
   await editor.command("Testing: Focus on Test Explorer View");
   await page.locator(".test-explorer .monaco-list-row", { hasText: "tasks.c" }).locator(".monaco-tl-twistie").click();
@@ -265,15 +278,14 @@ test("the Test Explorer lists and runs the properties, and bounded has a mark of
     .locator(".test-explorer .monaco-list-row", { hasText: "never_preempted" })
     .locator(".codicon-testing-failed-icon")
     .waitFor();
-  expect(await editor.count(".test-explorer .codicon-testing-passed-icon")).toBeGreaterThan(0);
+  await expect.poll(() => editor.count(".test-explorer .codicon-testing-passed-icon")).toBeGreaterThan(0);
   await screenshot(page, "tests");
-  await editor.command("View: Toggle Panel Visibility");
 });
 
 test("markup in a source line stays text", async () => {
   await open("hostile.c");
   await editor.goTo(...placeOf("hostile.c", "unset"));
-  const hover = await editor.hover();
+  const hover = await editor.hover(/Show trace/);
   expect(await hover.locator('img, [data-href*="evil"]:not([data-href^="command:heddle."])').count()).toBe(0);
   await editor.press("Escape");
   await clickLens("unset:");
@@ -288,6 +300,7 @@ test("a file with no annotations and no threads gets nothing", async () => {
 });
 
 test("the walkthrough opens an example", async () => {
+  await editor.open("plain.c");
   await editor.command("Welcome: Open Walkthrough...");
   await editor.pick("Get started with Heddle");
   await page.locator(".getting-started-step", { hasText: "Find a bug" }).getByText("Open the state table").click();
@@ -302,10 +315,11 @@ test("Stop ends a running check, and no process outlives the editor", async () =
   await expect.poll(() => editor.status()).toContain("stopped");
   await editor.command("Heddle: Verify File");
   await expect.poll(() => editor.marks()).toContain("running");
-  const commandOf = (id) => read(`/proc/${id}/cmdline`);
   const host = descendantsOf(editor.server.pid).find((id) => commandOf(id).includes("extensionHost"));
-  const ours = descendantsOf(host).filter((id) => commandOf(id).includes("heddle.heddle"));
-  expect(ours).toHaveLength(2);
+  const findOurs = () => descendantsOf(host).filter((id) => commandOf(id).includes("heddle.heddle"));
+  let ours;
+  await expect.poll(() => (ours = findOurs())).toHaveLength(2);
   process.kill(host, "SIGKILL");
   await expect.poll(() => ours.filter(isAlive)).toEqual([]);
+  await discard();
 });

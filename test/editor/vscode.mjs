@@ -3,8 +3,8 @@ import { execFileSync, spawn } from "node:child_process";
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { descendantsOf, folderWith, isAlive } from "../lsp/client.mjs";
-import { launchBrowser } from "./browser.mjs";
+import { expect } from "vitest";
+import { descendantsOf, folderWith, kill } from "../lsp/client.mjs";
 
 const CODE_SERVER = "code-server@4.100.3";
 const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "heddle-editor");
@@ -14,8 +14,12 @@ const SETTINGS = {
   "workbench.startupEditor": "none",
   "workbench.colorTheme": "Default Light Modern",
   "workbench.tips.enabled": false,
+  "workbench.editor.restoreViewState": false,
   // The debugger, a trace view or a test run may take the focus at any moment.
   "workbench.quickOpen.closeOnFocusLost": false,
+  // A pointer that rests where it last clicked must bring up nothing. The keyboard still shows a hover.
+  "workbench.hover.delay": 1e9,
+  "editor.hover.enabled": false,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
   "editor.quickSuggestions": { other: "off" },
@@ -27,7 +31,7 @@ const SETTINGS = {
   "heddle.timeout": 90,
 };
 
-function install() {
+function installVsCode() {
   const npm = (cwd, ...words) =>
     execFileSync("npm", ["install", "--ignore-scripts", "--loglevel=error", ...words], { cwd, stdio: "inherit" });
   if (!existsSync(MAIN)) {
@@ -39,25 +43,35 @@ function install() {
     if (!existsSync(join(folder, "node_modules"))) npm(folder, "--omit=dev");
 }
 
+const ENVIRONMENT = { ...process.env, EXTENSIONS_GALLERY: "{}" };
+const serverIn = (root, extensions) => [MAIN, "--server-data-dir", join(root, "data"), "--extensions-dir", extensions];
+
+/** Installs heddle.vsix, and gives the new folder that holds it. */
+export function installExtension() {
+  installVsCode();
+  const extensions = folderWith({});
+  const words = [...serverIn(extensions, extensions), "--install-extension", resolve("heddle.vsix")];
+  execFileSync(process.execPath, words, { env: ENVIRONMENT, stdio: "pipe" });
+  return extensions;
+}
+
 /** The editor shows spaces as no-break spaces. */
 const tidy = (text) => text.replaceAll("\u00a0", " ").trim();
 
 export class Editor {
+  constructor(browser, extensions) {
+    this.browser = browser;
+    this.extensions = extensions;
+  }
+
   async start(files) {
-    install();
     this.root = folderWith(Object.fromEntries(Object.entries(files).map(([name, text]) => [`work/${name}`, text])));
     this.folder = join(this.root, "work");
     this.configure({});
-    const env = { ...process.env, EXTENSIONS_GALLERY: "{}" };
-    const data = ["--server-data-dir", join(this.root, "data")];
-    execFileSync(process.execPath, [MAIN, ...data, "--install-extension", resolve("heddle.vsix")], {
-      env,
-      stdio: "pipe",
-    });
     const flags =
       "--host 127.0.0.1 --port 0 --without-connection-token --accept-server-license-terms --telemetry-level off --disable-workspace-trust";
-    this.server = spawn(process.execPath, [MAIN, ...data, ...flags.split(" ")], {
-      env,
+    this.server = spawn(process.execPath, [...serverIn(this.root, this.extensions), ...flags.split(" ")], {
+      env: ENVIRONMENT,
       stdio: ["ignore", "pipe", "ignore"],
     });
     const port = await new Promise((found, failed) => {
@@ -67,7 +81,6 @@ export class Editor {
       );
       this.server.on("exit", () => failed(new Error("VS Code's server ended")));
     });
-    this.browser = await launchBrowser();
     this.page = await this.browser.newPage({ viewport: { width: 1440, height: 900 } });
     this.page.setDefaultTimeout(30_000);
     await this.page.goto(`http://127.0.0.1:${port}/?folder=${this.folder}`);
@@ -126,7 +139,7 @@ export class Editor {
     await this.pick(title);
   }
 
-  /** Opens a file of the workspace alone, dropping unsaved edits. */
+  /** Opens a file of the workspace alone and at its first line, dropping unsaved edits. */
   async open(name, settings = {}) {
     this.configure(settings);
     await this.press("Escape");
@@ -136,6 +149,8 @@ export class Editor {
       await this.page.waitForTimeout(300);
     }
     if ((await this.count(".tab")) > 0) await this.command("View: Close All Editors");
+    if (await this.page.locator(".part.panel").isVisible()) await this.command("View: Toggle Panel Visibility");
+    await this.command("Notifications: Clear All Notifications");
     await this.command("File: Focus on Files Explorer");
     await this.page.locator(".explorer-item", { hasText: name }).dblclick();
     await this.page.locator(".editor-instance .view-line").first().waitFor();
@@ -148,10 +163,17 @@ export class Editor {
     await this.page.locator(".quick-input-list .monaco-list-row", { hasText: `line ${line}` }).click();
   }
 
-  async hover() {
-    await this.press("Escape", "Control+k", "Control+i");
-    await this.page.locator(".monaco-hover:visible .markdown-hover", { hasNotText: "Loading" }).first().waitFor();
-    return this.page.locator(".monaco-hover:visible");
+  /** Asks for the hover at the cursor until it says this. A hover does not follow results that come later. */
+  async hover(expected) {
+    const hover = this.page.locator(".editor-instance .monaco-hover:visible");
+    const ask = async () => {
+      await this.press("Escape", "Control+k", "Control+i");
+      const shown = hover.locator(".markdown-hover", { hasNotText: "Loading" }).first();
+      await shown.waitFor({ timeout: 5000 });
+      return this.text(".hover-row", hover);
+    };
+    await expect.poll(ask).toMatch(expected);
+    return hover;
   }
 
   /** The document of the trace view. */
@@ -161,9 +183,9 @@ export class Editor {
 
   async stop() {
     const started = this.server ? descendantsOf(this.server.pid) : [];
-    await this.browser?.close();
+    await this.page?.context().close();
     this.server?.kill("SIGKILL");
-    for (const id of started.filter(isAlive)) process.kill(id, "SIGKILL");
-    rmSync(this.root, { recursive: true, force: true, maxRetries: 5 });
+    started.forEach(kill);
+    if (this.root) rmSync(this.root, { recursive: true, force: true, maxRetries: 5 });
   }
 }

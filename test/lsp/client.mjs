@@ -35,12 +35,16 @@ export function folderWith(files) {
   return folder;
 }
 
-function statusOf(id, field) {
+function procFile(id, name) {
   try {
-    return new RegExp(`^${field}:\\s*(\\w+)`, "m").exec(readFileSync(`/proc/${id}/status`, "utf8"))?.[1];
+    return readFileSync(`/proc/${id}/${name}`, "utf8");
   } catch {
-    return undefined;
+    return "";
   }
+}
+
+function statusOf(id, field) {
+  return new RegExp(`^${field}:\\s*(\\w+)`, "m").exec(procFile(id, "status"))?.[1];
 }
 
 /** On Linux: the processes that this one has started, and theirs. */
@@ -50,6 +54,20 @@ export function descendantsOf(id) {
     .map(Number)
     .filter(isAlive)
     .flatMap((child) => [child, ...descendantsOf(child)]);
+}
+
+/** On Linux: a process's command line, or nothing once it has ended. */
+export function commandOf(id) {
+  return procFile(id, "cmdline");
+}
+
+/** Ends a process, unless it has just ended by itself. */
+export function kill(id) {
+  try {
+    process.kill(id, "SIGKILL");
+  } catch (error) {
+    if (error.code !== "ESRCH") throw error;
+  }
 }
 
 export function isAlive(id) {
