@@ -149,12 +149,16 @@ export async function compareEngines(
   known: Truth,
   tally: Tally,
   wanted: (goal: number) => boolean = () => true,
+  /** A proof that lists this assumption claims nothing that the judge could break. */
+  excuse?: string,
 ) {
   const truth = new Map(known);
-  const faulty = compilation.properties.some(({ id, kind }) => FATAL.has(kind) && known.get(id) === false);
   let lapse: string | undefined;
+  let unreplayed: string | undefined;
   for (const setup of setups)
-    for (const { property, verdict, kind, name, span, message } of await runEngine(compilation, setup, wanted)) {
+    for (const result of await runEngine(compilation, setup, wanted)) {
+      const { property, verdict, kind, name, span, message, assumptions } = result;
+      if (verdict === "proved" && assumptions.includes(excuse)) continue;
       const { engine } = setup;
       const about = `${name ?? kind} at line ${span.line}, with ${JSON.stringify(setup)}`;
       const judge = known.has(property) ? "the judge" : "an earlier engine";
@@ -163,12 +167,13 @@ export async function compareEngines(
       if (verdict === "violated" && truth.get(property) === true)
         return `${engine} breaks ${kind} that ${judge} holds true: ${about}; ${message}`;
       if (message.includes("internal error")) lapse ??= `internal error in ${engine}: ${about}; ${message}`;
-      if (message.includes("could not be replayed") && !faulty)
-        lapse ??= `${engine}'s run for ${kind} does not replay: ${about}; ${message}`;
+      if (message.includes("could not be replayed"))
+        unreplayed ??= `${engine}'s run for ${kind} does not replay: ${about}; ${message}`;
       tally.add(`${engine} ${verdict}${truth.has(property) || !/proved|violated/.test(verdict) ? "" : ", unjudged"}`);
       if (verdict === "proved" || verdict === "violated") truth.set(property, verdict === "proved");
     }
-  return lapse;
+  const faulty = compilation.properties.some(({ id, kind }) => FATAL.has(kind) && truth.get(id) === false);
+  return lapse ?? (faulty ? undefined : unreplayed);
 }
 
 /** Compares the interpreter, then the engines, with the expected truth of named properties. */

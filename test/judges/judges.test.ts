@@ -8,6 +8,7 @@ const EVIDENCE = {
   concurrent: ["explore proved", "explore violated", "enumerated fully"],
   history: ["interpreter holds", "interpreter violated", "explore proved"],
   modular: ["enumerated fully", "parts proved"],
+  callers: ["broken by a caller", "explore violated", "prove proved, unjudged"],
   sequential: ["interpreter agrees", "explore proved", "explore violated"],
   spin: ["explore proved", "explore violated"],
   preprocessor: ["accepted", "refused"],

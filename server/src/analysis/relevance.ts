@@ -1,6 +1,6 @@
 import type { Expression, ObjectId } from "../model/expression";
 import type { Instruction, StepClause } from "../model/instruction";
-import { type FlatProgram, isShared } from "../model/program";
+import { type FlatProgram, isShared, type MemoryObject } from "../model/program";
 import { sizeOf } from "../model/types";
 import { at, expressionsOf, visit } from "../model/walk";
 import { Company } from "./company";
@@ -268,7 +268,10 @@ class Closure {
         for (const index of definitions.get(part.index)?.splice(0) ?? []) this.mark(routine, index, Need.all);
       } else if (part.kind === "read") {
         const size = sizeOf(part.type, this.flat.pointerSize);
-        for (const footprint of footprints(this.flow.places(part.address, routine), size)) this.needBytes(footprint);
+        for (const footprint of footprints(this.flow.places(part.address, routine), size)) {
+          this.needBytes(footprint);
+          if (this.mayLeaveLent(footprint) && this.first("lent")) this.needObjects(({ lent }) => lent === true);
+        }
       } else if (part.kind === "valid") {
         for (const object of this.flow.objects(part.region.address, routine)) this.needLife(object);
       } else if (part.kind === "apply" && this.first(`logic ${part.logic}`)) {
@@ -292,11 +295,19 @@ class Closure {
   }
 
   private needEveryStep(): void {
-    if (!this.first("steps")) return;
-    this.flat.objects.forEach(({ hidden }, object) => {
-      if (isShared(this.flat, object) && !hidden)
-        this.needBytes({ object, offset: 0, stride: 1, size: 1, low: -Infinity, high: Infinity });
+    if (this.first("steps")) this.needObjects(({ hidden }, object) => isShared(this.flat, object) && !hidden);
+  }
+
+  private needObjects(test: (object: MemoryObject, id: ObjectId) => boolean): void {
+    this.flat.objects.forEach((each, object) => {
+      if (test(each, object)) this.needBytes({ object, offset: 0, stride: 1, size: 1, low: -Infinity, high: Infinity });
     });
+  }
+
+  /** What lies beyond lent memory may be any other that is lent. */
+  private mayLeaveLent({ object, low, high, size }: Footprint): boolean {
+    const { lent, storage, shape } = at(this.flat.objects, object);
+    return lent === true && (storage === "heap" || low < 0 || high + size > shape.size);
   }
 }
 

@@ -1,5 +1,4 @@
 /** A function that is checked on its own: from any state that its `requires` and the invariants allow. */
-import { type CType, sizeOf } from "../c/ctypes";
 import type { CFunction } from "../c/syntax";
 import { constant, old } from "../model/build";
 import type { Expression, FunctionId } from "../model/expression";
@@ -7,8 +6,9 @@ import type { Claim, ThreadDeclaration } from "../model/program";
 import { INT, LONG, POINTER } from "../model/types";
 import { at } from "../model/walk";
 import { bypassesOperations, dataInvariantsOf } from "./abstraction";
-import { anyPointer, type Area, renew, single } from "./arbitrary";
-import { bindingsOf, chooseArguments, globalAreas, makeArea, makeWellFormed, operandsFor } from "./arguments";
+import { type Area, renew, single } from "./arbitrary";
+import { globalAreas, isGhost, makeWellFormed } from "./areas";
+import { bindingsOf, chooseArguments, operandsFor } from "./arguments";
 import { actionsOf, claimOf, type Parts, SEQUENTIAL_KINDS, wrapper } from "./assemble";
 import type { Builder } from "./builder";
 import { callById } from "./calls";
@@ -16,15 +16,12 @@ import { condition, ownNumber } from "./formulas";
 import { Frame } from "./frame";
 import { instance } from "./functions";
 import { amend, hiddenCell, isConstant } from "./globals";
-import { countOf, offsetsOf, positionsIn, valueType } from "./shapes";
+import { linkPointers, pointIntoLinked } from "./links";
+import { valueType } from "./shapes";
 import { clausesOf, has, reachableFrom } from "./survey";
 import * as term from "./terms";
 import { assumeRequirements, rootsOf, startsWithGhost, writeSetup } from "./threads";
 import type { Unit } from "./unit";
-
-/** The most pointers in unknown memory that get something to point to, and how many links deep they do. */
-const MOST_POINTERS = 32;
-const DEPTH = 2;
 
 function writableAreas(frame: Frame): Area[] {
   return globalAreas(frame, true).filter(({ type }) => !isConstant(type));
@@ -41,59 +38,6 @@ function forgetGlobals(frame: Frame): void {
   }
 }
 
-function pointerCells({ unit }: Frame, area: Area): { address: Expression; target: CType }[] | undefined {
-  const length = Number(term.valueOf(area.count) ?? Infinity);
-  const positions = positionsIn(
-    { kind: "array", element: area.type, length },
-    ({ kind }) => kind === "pointer",
-    unit.target,
-  );
-  if (positions.reduce((sum, position) => sum + countOf(position), 0) > MOST_POINTERS) return undefined;
-  return positions.flatMap((position) => {
-    const target = position.type.kind === "pointer" ? position.type.target : position.type;
-    return offsetsOf(position).map((offset) => ({ address: term.moved(area.address, offset), target }));
-  });
-}
-
-/**
- * Arbitrary bytes are no pointer to anything, so each pointer in unknown memory gets memory of its own, to a fixed
- * depth, and may point there or anywhere else that has its type. Gives all the memory that is made.
- */
-function linkPointers(frame: Frame, source: CFunction, start: readonly Area[]): Area[] {
-  const { builder, code, unit } = frame;
-  const hasRows = has(
-    [source.clauses, unit.program.clauses],
-    (node) => node.kind === "valid" && node.locations.some(({ indices }) => indices.length > 0),
-  );
-  const cells: { address: Expression; target: CType }[] = [];
-  const made: Area[] = [];
-  let complete = true;
-  let layer = start;
-  for (let depth = 0; layer.length > 0; depth++) {
-    const found = layer.map((area) => pointerCells(frame, area));
-    const next = found.flatMap((some) => some ?? []).slice(0, MOST_POINTERS - cells.length);
-    complete &&= next.length === found.reduce((sum, some) => sum + (some?.length ?? Infinity), 0);
-    cells.push(...next);
-    const data = next.filter(({ target }) => target.kind !== "function");
-    complete &&= depth < DEPTH || data.length === 0;
-    layer = (depth < DEPTH ? data : []).map(({ target }) => {
-      const type = target.kind === "void" || !sizeOf(target) ? unit.target.char : { ...target, const: false };
-      return makeArea(
-        frame,
-        `unknown${made.length + 1}`,
-        type,
-        hasRows || sizeOf(type) === 1 ? undefined : constant(1, LONG),
-      );
-    });
-    made.push(...layer);
-  }
-  if (!complete) builder.bounds.add(`data that is linked by pointers is at most ${DEPTH} links deep at the start`);
-  if (cells.length > 0) builder.assumptions.add("a pointer in memory points to objects of its own type, as C requires");
-  const areas = [...start.filter(({ address }) => !isGhost(builder, address)), ...made];
-  for (const { address, target } of cells) code.store(address, anyPointer(frame, target, areas));
-  return made;
-}
-
 /** What the function never names may change too, and a callee's rely may forbid that. */
 function otherMemory(frame: Frame, source: CFunction): Area[] {
   const callees = [...reachableFrom(source)].filter((callee) => callee !== source);
@@ -107,10 +51,6 @@ function otherMemory(frame: Frame, source: CFunction): Area[] {
     shared: true,
   });
   return [single(term.addressOf(object), int)];
-}
-
-function isGhost(builder: Builder, address: Expression): boolean {
-  return address.kind === "address" && at(builder.objects, address.object).ghost === true;
 }
 
 /** Hands a value from `setup` to the threads. */
@@ -176,7 +116,9 @@ export function aloneProgram(builder: Builder, source: CFunction, keepsInvariant
     forgetGlobals(frame);
     const globals = writableAreas(frame);
     const start = [...globals, ...chosen.areas];
-    const all = [...start, ...(builder.uses("pointers in memory") ? linkPointers(frame, source, start) : [])];
+    const linked = builder.uses("pointers in memory") ? linkPointers(frame, source, start) : [];
+    for (const pointer of chosen.pointers) pointIntoLinked(frame, pointer, linked);
+    const all = [...start, ...linked];
     values = chosen.values.map((value, index) => keep(frame, value, at(source.parameters, index).name));
     if (hasEnvironment)
       areas = [

@@ -10,6 +10,7 @@ import type { Frame } from "./frame";
 import { functionPointer } from "./functions";
 import { isConstant } from "./globals";
 import { cellsOf, cellType, compatible, offsetsOf, positionsIn, WORD } from "./shapes";
+import { mayPointPastEnd } from "./surroundings";
 import * as term from "./terms";
 
 /** The most values that a choice lists, and the most cells that get their values one by one. */
@@ -108,10 +109,17 @@ function anyIndex({ code }: Frame, count: Expression): Expression {
   return index;
 }
 
-/** The ways to point at a `target` in the areas. Each emits the choice of its indices. */
-export function pointersInto(frame: Frame, target: CType, areas: readonly Area[]): (() => Expression)[] {
-  // A pointer to characters may point at any byte.
-  if (target.kind === "void" || (target.kind === "int" && target.rank === "char"))
+/** A pointer to such a type may point at any byte. */
+export function isBytes(target: CType): boolean {
+  return target.kind === "void" || (target.kind === "int" && target.rank === "char");
+}
+
+export function mayHold({ unit }: Frame, type: CType, target: CType): boolean {
+  return isBytes(target) || positionsIn(type, (part) => compatible(part, target), unit.target).length > 0;
+}
+
+function pointersAt(frame: Frame, target: CType, areas: readonly Area[]): (() => Expression)[] {
+  if (isBytes(target))
     return areas
       .filter(({ type }) => target.const || !isConstant(type))
       .map(({ address, type, count }) => () => {
@@ -128,6 +136,13 @@ export function pointersInto(frame: Frame, target: CType, areas: readonly Area[]
       );
     }),
   );
+}
+
+/** The ways to point at a `target` in the areas, or past one if what is assumed may ask for that. Each emits its choices. */
+export function pointersInto(frame: Frame, target: CType, areas: readonly Area[]): (() => Expression)[] {
+  const ways = pointersAt(frame, target, areas);
+  if (ways.length === 0 || !mayPointPastEnd(frame.builder, target)) return ways;
+  return ways.map((way) => () => term.offset(way(), frame.code.below(2, LONG), sizeOf(target) ?? 1));
 }
 
 export function anyOf({ code }: Frame, pointers: readonly (() => Expression)[]): Expression {

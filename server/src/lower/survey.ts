@@ -70,37 +70,6 @@ export function withoutCasts(node: Expression): Expression {
   return node.kind === "convert" ? withoutCasts(node.operand) : node;
 }
 
-/** Whether a pointer variable, or one that it is copied or passed to, is indexed, moved, or measured against another. */
-export function isStepped(root: unknown, variable: Variable, seen = new Set<Variable>()): boolean {
-  if (seen.has(variable)) return false;
-  seen.add(variable);
-  const isVariable = (place: Place): boolean => place.kind === "variable" && place.variable === variable;
-  const isIt = (operand: Expression): boolean => {
-    const plain = withoutCasts(operand);
-    return plain.kind === "load" && isVariable(plain.place);
-  };
-  return has(root, (node) => {
-    if (node.kind === "offset" || node.kind === "index") {
-      const index = withoutCasts(node.index);
-      return isIt(node.base) && !(index.kind === "constant" && index.value === 0n);
-    }
-    if (node.kind === "update") return isVariable(node.place);
-    if (node.kind === "assign" && node.place.kind === "variable")
-      return isIt(node.value) && isStepped(root, node.place.variable, seen);
-    if (node.kind === "declare")
-      return (node.initialiser ?? []).some(({ value }) => isIt(value)) && isStepped(root, node.variable, seen);
-    if (node.kind === "call" && node.callee.kind === "function") {
-      const { parameters, body, clauses } = node.callee.function;
-      return node.operands.some((operand, index) => {
-        const parameter = parameters[index];
-        return parameter !== undefined && isIt(operand) && isStepped([body, clauses], parameter, seen);
-      });
-    }
-    const measures = node.kind === "distance" || (node.kind === "compare" && !["==", "!="].includes(node.operator));
-    return measures && (isIt(node.left) || isIt(node.right));
-  });
-}
-
 export function stringIn(node: Expression | undefined): string | undefined {
   const inner = node && withoutCasts(node);
   return inner?.kind === "decay" && inner.place.kind === "string" ? inner.place.text : undefined;

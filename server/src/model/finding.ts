@@ -1,6 +1,7 @@
 import type { InstructionId } from "./instruction";
 import type { PropertyId } from "./property";
 import type { Span } from "./source";
+import type { Type } from "./types";
 
 /** An integer or a bare pointer, a floating-point number, or a list. */
 export type Choice = bigint | number | readonly bigint[];
@@ -17,6 +18,13 @@ export interface WitnessEvent {
   readonly value?: Choice;
 }
 
+export interface GivenCell {
+  readonly object: number;
+  readonly offset: number;
+  readonly type: Type;
+  readonly value: Choice;
+}
+
 /**
  * A run, told so that it replays on the program as it was before slicing and inlining: each event has
  * its thread move until it has executed that instruction as often as the events so far say. So if a
@@ -30,7 +38,7 @@ export interface Witness {
   /** The events from this index on repeat for ever. If it is their number, the last state does. */
   readonly loopStart?: number;
   /** Values for bytes that were arbitrary when they were first read, in that order. */
-  readonly cells?: readonly { readonly object: number; readonly offset: number; readonly value: Choice }[];
+  readonly cells?: readonly GivenCell[];
 }
 
 /** What an engine has learnt of a property. It may report again when it knows more. */

@@ -3,10 +3,11 @@ import { type Instruction, type InstructionId, SYNTHETIC } from "../model/instru
 import type { Program } from "../model/program";
 import type { PropertyId } from "../model/property";
 import type { Type } from "../model/types";
+import { Cells } from "./cells";
 import type { Journal } from "./journal";
 import { threadKey } from "./machine";
 import type { Place } from "./memory";
-import { Cells, defaultChoice, Run } from "./run";
+import { defaultChoice, Run } from "./run";
 import type { Move, Oracle, Site, Thread } from "./state";
 import type { Value } from "./values";
 

@@ -1,9 +1,8 @@
-import type { Witness } from "../model/finding";
 import type { Instruction, InstructionId } from "../model/instruction";
 import type { Program } from "../model/program";
 import type { PropertyId } from "../model/property";
 import type { Type } from "../model/types";
-import type { Journal } from "./journal";
+import type { Cells } from "./cells";
 import { Machine, type MoveOptions } from "./machine";
 import type { Place } from "./memory";
 import type { Evidence, Failure, Move, Oracle } from "./state";
@@ -66,32 +65,6 @@ export class Run {
   /** Judges the claims about the last entry. */
   judge(): void {
     this.failure ??= this.machine.judge(this.lastEntry)[0];
-  }
-}
-
-/** Gives each object and offset the values that a witness lists for them, in order. */
-export class Cells {
-  /** A move that is taken back gives back the values that it took. */
-  journal?: Journal;
-  private readonly given = new Map<string, Value[]>();
-
-  constructor(cells: Witness["cells"] = []) {
-    for (const { object, offset, value } of cells)
-      this.given.set(`${object} ${offset}`, [...(this.given.get(`${object} ${offset}`) ?? []), value]);
-  }
-
-  has({ instance, offset }: Place): boolean {
-    return this.given.has(`${instance.id} ${offset}`);
-  }
-
-  /** `known` is the value if an event gives it. */
-  next({ instance, offset }: Place, type: Type, known?: Value): Value {
-    const key = `${instance.id} ${offset}`;
-    const values = this.given.get(key) ?? [];
-    if (known !== undefined && known !== values[0]) return known;
-    if (values.length > 1 && this.journal) this.journal.put(this.given, key, values.slice(1));
-    else if (values.length > 1) this.given.set(key, values.slice(1));
-    return values[0] ?? zero(type);
   }
 }
 

@@ -4,7 +4,8 @@ import { at } from "../model/walk";
 import { breachIn } from "./confirm";
 import type { Follower } from "./follow";
 import { controlKey } from "./machine";
-import { type Breach, Cells, Echo, LONGEST_FULL_RUN, Run } from "./run";
+import { Cells } from "./cells";
+import { type Breach, Echo, LONGEST_FULL_RUN, Run } from "./run";
 import type { Move } from "./state";
 
 export interface Confirmed {

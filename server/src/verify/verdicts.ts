@@ -11,6 +11,9 @@ export const FAULTS = {
   overflow: "no signed overflow",
 } as const satisfies Partial<Record<BuiltinKind, string>>;
 
+/** What is out of bounds for a function alone may be in bounds for a caller whose objects are larger. */
+export const BEYOND_LENT = "no access beyond the memory that the contract makes valid";
+
 const CLEAN: Partial<Record<Kind, string>> = {
   "data-race": "No data race",
   deadlock: "No deadlock",
@@ -51,6 +54,10 @@ export function premisesOf(ledger: Ledger, goal: PropertyId): PropertyId[] {
 
 function faultsOf(program: Program): [kind: keyof typeof FAULTS, property: PropertyId][] {
   return (Object.keys(FAULTS) as (keyof typeof FAULTS)[]).map((kind) => [kind, program.builtin[kind]]);
+}
+
+function withoutFault({ objects }: Program, kind: keyof typeof FAULTS): string[] {
+  return kind === "memory" && objects.some(({ lent }) => lent) ? [FAULTS[kind], BEYOND_LENT] : [FAULTS[kind]];
 }
 
 /** Turns what the ledgers know into results. */
@@ -122,7 +129,7 @@ export class Verdicts {
       ...(ledger.about(program.builtin.deadline).answer?.assumptions ?? []),
       ...(known.proof?.assumptions ?? []),
       ...faultsOf(program).flatMap(([kind, fault]) =>
-        fault === goal || ledger.about(fault).proof ? [] : [FAULTS[kind]],
+        fault === goal || ledger.about(fault).proof ? [] : withoutFault(program, kind),
       ),
       ...premises.map((premise) => cite(at(this.properties, premise))),
     ];

@@ -1,4 +1,4 @@
-import type { Choice, Witness, WitnessEvent } from "../../model/finding";
+import type { Choice, GivenCell, Witness, WitnessEvent } from "../../model/finding";
 import { SYNTHETIC } from "../../model/instruction";
 import type { Type } from "../../model/types";
 import { at } from "../../model/walk";
@@ -56,7 +56,7 @@ export function witnessOf(encoding: Encoding, solution: Solution, failure: Failu
   }));
 
   const fresh = new Map<Cell, boolean>();
-  const cells: NonNullable<Witness["cells"]>[number][] = [];
+  const cells: GivenCell[] = [];
   for (const { cell, by, value } of happened(events.sightings.filter((sighting) => arbitrary.has(sighting.cell)))) {
     const { place } = cell;
     const isFresh = fresh.get(cell) ?? place?.instance.zeroed === false;
@@ -66,6 +66,7 @@ export function witnessOf(encoding: Encoding, solution: Solution, failure: Failu
       cells.push({
         object: place.instance.object,
         offset: place.offset,
+        type: place.type,
         value: choiceOf(solution.value(value), place.type),
       });
   }

@@ -1,4 +1,4 @@
-import type { Choice } from "../../model/finding";
+import type { Choice, GivenCell } from "../../model/finding";
 import type { ThreadDeclaration } from "../../model/program";
 import type { PropertyId } from "../../model/property";
 import { highest, INTEGER, lowest, type Type } from "../../model/types";
@@ -30,7 +30,7 @@ export const ATOMIC = 2;
 /** What a traced move did. */
 export interface Log {
   readonly executed: { readonly point: number; value?: Choice }[];
-  readonly cells: { readonly object: number; readonly offset: number; readonly value: Choice }[];
+  readonly cells: GivenCell[];
 }
 
 /** The move that is being made. Generated code calls this for all that is more than arithmetic or a plain access. */
@@ -343,7 +343,7 @@ export class Run {
     if (!instance) return value;
     // Inlining copies frame objects. A load that slicing dropped may come to these bytes first, so all are listed.
     const object = this.survey.flat.objects.indexOf(instance.object);
-    this.log?.cells.push({ object, offset: position - instance.position, value: this.asChoice(value, type) });
+    this.log?.cells.push({ object, offset: position - instance.position, type, value: this.asChoice(value, type) });
     if (!byFormula) this.logValue(this.asChoice(value, type));
     return value;
   }

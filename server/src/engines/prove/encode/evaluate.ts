@@ -1,7 +1,7 @@
 import { valuesWhere } from "../../../analysis/monitors-ranges";
 import { baseObject } from "../../../analysis/steps";
 import type { Binder, Expression, Region } from "../../../model/expression";
-import { INT, INTEGER, type Type } from "../../../model/types";
+import { INT, INTEGER, sizeOf, type Type } from "../../../model/types";
 import { Unsupported } from "../../../model/unsupported";
 import { at } from "../../../model/walk";
 import { add, atMost, equal, less, number, scale, subtract } from "../logic/arithmetic";
@@ -12,6 +12,7 @@ import { substitution } from "../logic/substitute";
 import { freeVariables, type Term, twin } from "../logic/term";
 import { type Area, changesOnly, forEachElement, placesOf, stretchOf } from "./frames";
 import { logicInputs } from "./logic-functions";
+import type { Place } from "./memory";
 import { Store } from "./state";
 import {
   arithmetic,
@@ -176,9 +177,13 @@ function read(node: Of<"read">, scope: Scope): Term {
   const address = valueIn(node.address, scope);
   const unknown = (): Term => memory.unknown(scope.state, "read", [address], node.type);
   // Where an object has died, or not yet come to be, there is no memory, and the formula reads 0.
-  const places = memory
-    .places(address, baseObject(node.address))
-    .map((place) => ({ ...place, when: and(place.when, scope.state.get(place.tracked.alive)) }));
+  // Beyond lent memory a caller may have more, which is unknown.
+  const size = number(sizeOf(node.type, scope.world.program.pointerSize));
+  const exists = (place: Place): Term =>
+    place.tracked.object.lent && memory.hasNeighbours
+      ? memory.valid(scope.state, [place], size, address)
+      : and(place.when, scope.state.get(place.tracked.alive));
+  const places = memory.places(address, baseObject(node.address)).map((place) => ({ ...place, when: exists(place) }));
   return memory.read(scope.state, places, node.type, unknown) ?? unknown();
 }
 

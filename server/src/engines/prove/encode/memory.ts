@@ -63,6 +63,8 @@ export class Memory {
   readonly objects = new Map<ObjectId, Tracked>();
   /** The version of all that formulas read outside the planes. Every write gives it a new value. */
   readonly elsewhere = variable("Int");
+  /** Whether anything can change what lies beyond the memory that a caller has lent. */
+  readonly hasNeighbours: boolean;
 
   constructor(
     private readonly census: Census,
@@ -70,6 +72,8 @@ export class Memory {
     private readonly ranges: ReadonlyMap<ObjectId, Range>,
   ) {
     for (const id of census.mentioned) this.objects.set(id, this.track(id, cells));
+    const { objects, threads } = census.program;
+    this.hasNeighbours = objects.filter(({ lent }) => lent).length > 1 || threads.length > 1;
   }
 
   private track(id: ObjectId, cells: number): Tracked {

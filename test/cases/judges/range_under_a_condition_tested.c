@@ -1,0 +1,4 @@
+// Memory that is promised only under a condition may be missing.
+// expect memory: proved
+//@ requires \valid(p) && (n > 0 ==> \valid(p + (0 .. 3)));
+int last(int *p, int n) { return n > 0 ? p[3] : p[0]; }
