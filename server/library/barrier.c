@@ -36,6 +36,8 @@ int pthread_barrier_wait(struct barrier *barrier) {
   await(barrier->leaving == 0);
   int count = barrier->count;
   int arrived = barrier->arrived + 1;
+  if (ALONE && (count == 0 || AMONG_OTHERS))
+    limit("no other thread uses the barrier");
   expect(count > 0, "waits at a barrier that is not initialised");
   if (arrived >= count) {
     barrier->arrived = 0;

@@ -33,6 +33,7 @@ void *__cancel_guard(void *(*routine)(void *), void *argument) {
 
 int pthread_cancel(unsigned long id) {
   int thread = id;
+  EXPECT_KNOWN(thread)
   begin_step();
   int found = thread > 0 && started(thread);
   if (found) {

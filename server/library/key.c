@@ -24,6 +24,8 @@ int pthread_key_create(unsigned *key, void (*destructor)(void *)) {
 }
 
 static int exists(unsigned key) {
+  if (ALONE && (key < 1 || key > key_count))
+    limit("no key of thread-specific data was made before the call");
   return key >= 1 && key <= key_count && !(uses("pthread_key_delete") && deleted[key - 1]);
 }
 

@@ -64,6 +64,14 @@ void released_processor(const void *lock);
     return EINVAL;                                                    \
   }
 
+/* A function is checked on its own, so calls that came before it are not known; and it has a rely. */
+#define ALONE uses("alone")
+#define AMONG_OTHERS uses("other threads")
+
+#define EXPECT_KNOWN(thread)                         \
+  if (ALONE && ((thread) <= 0 || !started(thread))) \
+    limit("no thread was started before the call");
+
 /* How long a call waits for what it wants. */
 enum patience { WAIT, TRY, TIMED };
 

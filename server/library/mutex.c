@@ -22,9 +22,11 @@ struct attributes {
 static int take(int *owner, enum patience patience) {
   int found = *owner;
   int available = found == FREE || (DESTROYS && found == DESTROYED);
+  if (patience != WAIT && ALONE)
+    announce("tries locks");
   if (patience == WAIT)
     await_lock(available, owner);
-  else if (!available)
+  else if (!available || (AMONG_OTHERS && any_below(2)))
     return patience == TRY ? EBUSY : ETIMEDOUT;
   if (DESTROYS)
     expect(found != DESTROYED, "locks a lock that has been destroyed");
@@ -53,6 +55,7 @@ static int destroy(int *owner) {
 
 static int lock(struct mutex *mutex, enum patience patience) {
   REJECT_WILD(mutex)
+  announce("mutexes");
   int error = 0;
   begin_step();
   if (TYPED && mutex->kind == RECURSIVE && mutex->owner == holder())

@@ -43,9 +43,11 @@ static int take(struct rwlock *lock, int writes, enum patience patience) {
   begin_step();
   int writer = lock->writer;
   int available = (writer == FREE || (DESTROYS && writer == DESTROYED)) && (!writes || lock->readers == 0);
+  if (patience != WAIT && ALONE)
+    announce("tries locks");
   if (patience == WAIT) {
     await_lock(available, lock);
-  } else if (!available) {
+  } else if (!available || (AMONG_OTHERS && any_below(2))) {
     end_step();
     return patience == TRY ? EBUSY : ETIMEDOUT;
   }

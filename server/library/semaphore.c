@@ -33,9 +33,12 @@ int sem_destroy(int *semaphore) {
   return 0;
 }
 
+/* Other threads may have posted or taken any number of times. */
+#define VALUE(semaphore) (AMONG_OTHERS ? any_below(1 << 30) : *(semaphore))
+
 static int take(int *semaphore, enum patience patience) {
   begin_step();
-  int value = *semaphore;
+  int value = VALUE(semaphore);
   if (patience != TRY && CANCELLED) {
     end_step();
     ACT_ON_CANCEL();
@@ -69,7 +72,7 @@ int sem_post(int *semaphore) {
 
 int sem_getvalue(int *semaphore, int *result) {
   begin_step();
-  int value = *semaphore;
+  int value = VALUE(semaphore);
   end_step();
   *result = value;
   return 0;

@@ -76,6 +76,7 @@ int pthread_equal(unsigned long left, unsigned long right) { return left == righ
 
 static int join(int thread, void **result, enum patience patience) {
   announce("joining");
+  EXPECT_KNOWN(thread)
   if (thread == self())
     return EDEADLK;
   begin_step();
@@ -123,6 +124,7 @@ int pthread_timedjoin_np(unsigned long thread, void **result) { return join(thre
 int pthread_detach(unsigned long id) {
   int thread = id;
   int error = 0;
+  EXPECT_KNOWN(thread)
   begin_step();
   if (thread <= 0 || !started(thread) || OF(thread, state) == JOINED)
     error = ESRCH;

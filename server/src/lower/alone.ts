@@ -3,12 +3,12 @@ import type { CFunction } from "../c/syntax";
 import { constant, old } from "../model/build";
 import type { Expression, FunctionId } from "../model/expression";
 import type { Claim, ThreadDeclaration } from "../model/program";
-import { INT, LONG, POINTER } from "../model/types";
+import { INT, POINTER } from "../model/types";
 import { at } from "../model/walk";
 import { bypassesOperations, dataInvariantsOf } from "./abstraction";
 import { type Area, renew, single } from "./arbitrary";
 import { globalAreas, isGhost, makeWellFormed } from "./areas";
-import { bindingsOf, chooseArguments, operandsFor } from "./arguments";
+import { bindingsOf, chooseArguments, operandsFor, requirements } from "./arguments";
 import { actionsOf, claimOf, type Parts, SEQUENTIAL_KINDS, wrapper } from "./assemble";
 import type { Builder } from "./builder";
 import { callById } from "./calls";
@@ -16,8 +16,9 @@ import { condition, ownNumber } from "./formulas";
 import { Frame } from "./frame";
 import { instance } from "./functions";
 import { amend, hiddenCell, isConstant } from "./globals";
+import { forgetLibrary, hasOpenState } from "./library-state";
 import { linkPointers, pointIntoLinked } from "./links";
-import { valueType } from "./shapes";
+import { cellsIn, valueType } from "./shapes";
 import { clausesOf, has, reachableFrom } from "./survey";
 import * as term from "./terms";
 import { assumeRequirements, rootsOf, startsWithGhost, writeSetup } from "./threads";
@@ -30,11 +31,18 @@ function writableAreas(frame: Frame): Area[] {
 function forgetGlobals(frame: Frame): void {
   const { builder } = frame;
   for (const [variable, object] of builder.globals) {
-    let element = frame.shape(variable.type);
+    const { shape, initial = [] } = at(builder.objects, object);
+    let element = shape;
     while (element.kind === "array") element = element.element;
-    if (isConstant(variable.type) || (element.kind === "record" && element.opaque)) continue;
+    const isAtRest = element.kind === "record" && element.opaque && !hasOpenState(frame, element);
+    if (isConstant(variable.type) || isAtRest) continue;
     amend(builder, object, { arbitrary: true, initial: undefined });
-    makeWellFormed(frame, { address: term.addressOf(object), type: variable.type, count: constant(1, LONG) });
+    const address = term.addressOf(object);
+    makeWellFormed(frame, single(address, variable.type));
+    // A mutex keeps the type that its initialiser gave it.
+    for (const { offset, value } of initial)
+      if (cellsIn(shape, offset, offset + 1, 1)[0]?.opaque !== undefined)
+        frame.code.store(term.moved(address, offset), value);
   }
 }
 
@@ -87,18 +95,23 @@ function freeThread(name: string, source: CFunction, id: FunctionId): ThreadDecl
 /** `keepsInvariants`: no thread exists, so it is up to the functions to keep each `invariant`. */
 export function aloneProgram(builder: Builder, source: CFunction, keepsInvariants: boolean): Parts {
   const { unit } = builder;
+  const relies = clausesOf(source, "rely");
+  builder.announce("alone");
+  for (const feature of relies.length > 0 ? ["other threads", "spurious wake-ups"] : []) builder.announce(feature);
   const id = instance(builder, source, "subject");
   builder.drain();
   const invariants = unit.clauses("invariant").map(({ formula }) => claimOf(builder, "invariant", formula));
   const data = dataInvariantsOf(unit, source).map((formula) => claimOf(builder, "invariant", formula));
   const actions = actionsOf(builder);
-  const relies = clausesOf(source, "rely");
   const relyFormulas = (values: readonly Expression[]): Expression[] => {
     const context = { builder, frame: new Frame(builder, false), parameters: bindingsOf(source, values) };
     return relies.map(({ formula }) => condition(context, formula.expression));
   };
-  // This makes the objects of the globals that only a rely names, so that they start arbitrary too.
-  relyFormulas(source.parameters.map(({ type }) => term.zero(valueType(type))));
+  // This makes the globals and the functions that only these clauses name, so that the start covers them too.
+  const dummies = source.parameters.map(({ type }) => term.zero(valueType(type)));
+  relyFormulas(dummies);
+  requirements(new Frame(builder, false), source, bindingsOf(source, dummies));
+  builder.drain();
   for (const { formula } of relies)
     builder.assumptions.add(`other threads keep the rely of ${source.name}: ${formula.text}`);
 
@@ -114,6 +127,7 @@ export function aloneProgram(builder: Builder, source: CFunction, keepsInvariant
     }
     const chosen = chooseArguments(frame, source);
     forgetGlobals(frame);
+    forgetLibrary(frame);
     const globals = writableAreas(frame);
     const start = [...globals, ...chosen.areas];
     const linked = builder.uses("pointers in memory") ? linkPointers(frame, source, start) : [];

@@ -1,5 +1,5 @@
 /** Values and memory that are anything at all. */
-import { type CType, isBool, sizeOf } from "../c/ctypes";
+import { type CType, type FunctionType, isBool, sizeOf } from "../c/ctypes";
 import type { CFunction } from "../c/syntax";
 import { conjuncts, constant } from "../model/build";
 import type { Comparison, Expression, Region } from "../model/expression";
@@ -7,7 +7,7 @@ import { keyOf } from "../model/key";
 import { LONG, POINTER } from "../model/types";
 import { contains, visit } from "../model/walk";
 import type { Frame } from "./frame";
-import { functionPointer } from "./functions";
+import { functionPointer, functionTerm, specialise } from "./functions";
 import { isConstant } from "./globals";
 import { cellsOf, cellType, compatible, offsetsOf, positionsIn, WORD } from "./shapes";
 import { mayPointPastEnd } from "./surroundings";
@@ -169,13 +169,20 @@ export function unknownFunction(frame: Frame, type: CType & { readonly kind: "fu
     implicit: false,
   };
   unknownFunctions.set(type, source);
-  return functionPointer(frame.builder, source);
+  return functionTerm(specialise(frame.builder, source, []).id);
+}
+
+function functionsOfType(frame: Frame, type: FunctionType): (() => Expression)[] {
+  const { builder } = frame;
+  const fits = ({ result, parameters }: FunctionType): boolean =>
+    compatible(result, type.result) && parameters.length === type.parameters.length;
+  const known = [...builder.pointedTo].filter((source) => fits(source.type));
+  return [() => unknownFunction(frame, type), ...known.map((source) => () => functionPointer(builder, source))];
 }
 
 /** Null, or a pointer into the areas. */
 export function anyPointer(frame: Frame, target: CType, areas: readonly Area[]): Expression {
-  const others =
-    target.kind === "function" ? [() => unknownFunction(frame, target)] : pointersInto(frame, target, areas);
+  const others = target.kind === "function" ? functionsOfType(frame, target) : pointersInto(frame, target, areas);
   return anyOf(frame, [...others, () => term.NULL]);
 }
 

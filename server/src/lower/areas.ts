@@ -7,7 +7,8 @@ import { at } from "../model/walk";
 import { anyValue, type Area, MOST_LISTED, single } from "./arbitrary";
 import type { Builder } from "./builder";
 import type { Frame } from "./frame";
-import { arrayShape, cellsIn, countOf, offsetsOf, positionsIn, WORD } from "./shapes";
+import { startOfCell } from "./library-state";
+import { arrayShape, countOf, fieldsOf, offsetsOf, positionsIn, valueType, WORD } from "./shapes";
 import * as term from "./terms";
 
 const MOST_ELEMENTS = 2 ** 31 - 1;
@@ -19,7 +20,7 @@ export function globalAreas({ builder }: Frame, ghosts = false): Area[] {
     .map(([variable, object]) => single(term.addressOf(object), variable.type));
 }
 
-/** A `_Bool` is 0 or 1, and a lock is free, in memory that is otherwise arbitrary. */
+/** A `_Bool` is 0 or 1, and a lock is in a state that the library knows, in memory that is otherwise arbitrary. */
 export function makeWellFormed(frame: Frame, { address, type, count }: Area): void {
   const { code, unit } = frame;
   const whole: CType = { kind: "array", element: type, length: Number(term.valueOf(count) ?? 1n) };
@@ -32,8 +33,8 @@ export function makeWellFormed(frame: Frame, { address, type, count }: Area): vo
   };
   for (const position of positionsIn(whole, isOpaque, unit.target))
     for (const offset of countOf(position) <= MOST_LISTED ? offsetsOf(position) : [])
-      for (const cell of cellsIn(frame.shape(position.type), 0, Infinity, MOST_LISTED))
-        code.store(term.moved(address, offset + cell.offset), term.zero(cell.type));
+      for (const field of fieldsOf(frame.shape(position.type)))
+        code.store(term.moved(address, offset + field.offset), startOfCell(frame, field, valueType(unit.target.int)));
 }
 
 /** Arbitrary memory. That of a function checked alone is shared, and lasts; a thread's is its own. */

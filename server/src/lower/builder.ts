@@ -30,6 +30,8 @@ export class Builder {
   readonly globals = new Map<Variable, ObjectId>();
   /** The user's functions that the program has. */
   readonly reached = new Set<CFunction>();
+  /** The functions that a pointer of unknown value may point to: those whose address the program takes. */
+  readonly pointedTo = new Set<CFunction>();
   readonly ceilings = new Map<unknown, Ceiling>();
   /** Whether a feature was denied and then found: the program must be lowered again. */
   stale = false;

@@ -179,6 +179,8 @@ function atomicOperation(frame: Frame, node: Builtin, operands: readonly Express
 function variableArguments(frame: Frame, node: Builtin, operands: readonly Expression[]): Expression {
   const { code } = frame;
   const list = at(operands, 0);
+  if (node.name.endsWith("start") && frame.source && frame.source === frame.builder.subject)
+    frame.unmodelled("the variable arguments of a function that is checked alone", node.span);
   if (node.name.endsWith("start")) code.store(list, frame.rest ?? term.NULL, node.span);
   if (node.name.endsWith("copy")) code.store(list, code.load(at(operands, 1), POINTER, node.span), node.span);
   if (!node.name.endsWith("arg")) return term.zero(INT);

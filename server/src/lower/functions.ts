@@ -204,5 +204,6 @@ function forwarder(builder: Builder, callee: CFunction): CFunction {
 }
 
 export function functionPointer(builder: Builder, source: CFunction): Expression {
+  builder.pointedTo.add(source);
   return functionTerm(specialise(builder, source, []).id);
 }

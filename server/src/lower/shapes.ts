@@ -120,6 +120,10 @@ export function shapeOf(type: CType, target: Target): Shape {
   }
 }
 
+export function fieldsOf(shape: Shape): readonly Field[] {
+  return shape.kind === "record" ? shape.fields : [];
+}
+
 export interface Cell {
   readonly offset: number;
   readonly size: number;

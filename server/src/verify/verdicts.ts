@@ -181,5 +181,6 @@ function messageFor(
   const found = clean
     ? `${clean} was found, but that is not proved`
     : `${title} is not proved, but no violation was found`;
-  return `${found}: ${bounds.join("; ")}.${reason && ` No proof: ${reason}`}`;
+  const isNew = doubt && !bounds.includes(doubt.reason);
+  return `${found}: ${bounds.join("; ")}.${isNew ? ` No proof: ${reason}` : ""}`;
 }

@@ -28,21 +28,44 @@ function isSelected(property: Property, program: Program, options: VerifyOptions
   return property.function === undefined && program.functions.some(({ name }) => name === options.function);
 }
 
-/** The selected properties, and all that their proofs may rest on. */
-function withPremises(programs: readonly Program[], selected: ReadonlySet<PropertyId>): Set<PropertyId> {
-  const needed = new Set(selected);
+function isBuiltin({ builtin }: Program, goal: PropertyId): boolean {
+  return Object.values(builtin).includes(goal);
+}
+
+/** All that the proofs of the selected properties may rest on. */
+function premisesFor(
+  programs: readonly Program[],
+  isAsked: (program: Program, goal: PropertyId) => boolean,
+): Set<PropertyId> {
+  const premises = new Set<PropertyId>();
   const waiting = new Set(programs);
-  for (let size = -1; size !== needed.size;) {
-    size = needed.size;
+  for (let size = -1; size !== premises.size;) {
+    size = premises.size;
     for (const program of waiting) {
-      if (!program.goals.some((goal) => needed.has(goal))) continue;
+      if (!program.goals.some((goal) => isAsked(program, goal) || (premises.has(goal) && !isBuiltin(program, goal))))
+        continue;
       waiting.delete(program);
       const contracts =
         program.subject === undefined ? [] : program.functions.flatMap((each) => each.summary?.restsOn ?? []);
-      for (const premise of [...program.restsOn, ...contracts]) needed.add(premise);
+      for (const premise of [...program.restsOn, ...contracts]) premises.add(premise);
     }
   }
-  return needed;
+  return premises;
+}
+
+/** For each program, the goals to check. Every program has the built-in kinds, but only some are asked about. */
+function neededGoals(
+  { programs, properties }: Compilation,
+  selected: ReadonlySet<PropertyId>,
+  options: VerifyOptions,
+): PropertyId[][] {
+  const isAsked = (program: Program, goal: PropertyId): boolean =>
+    isBuiltin(program, goal) ? isSelected(at(properties, goal), program, options) : selected.has(goal);
+  const premises = premisesFor(programs, isAsked);
+  return programs.map((program) => {
+    const supports = program.goals.some((goal) => premises.has(goal) && !isBuiltin(program, goal));
+    return program.goals.filter((goal) => isAsked(program, goal) || (supports && premises.has(goal)));
+  });
 }
 
 function replayer(program: Program, compilation: Compilation, options: VerifyOptions, deadline: number): Replayer {
@@ -67,9 +90,9 @@ export async function verify(
   const selected = new Set(
     programs.flatMap((program) => program.goals.filter((goal) => isSelected(at(properties, goal), program, options))),
   );
-  const needed = withPremises(programs, selected);
-  const ledgers = programs.flatMap((program) => {
-    const goals = program.goals.filter((goal) => needed.has(goal));
+  const needed = neededGoals(compilation, selected, options);
+  const ledgers = programs.flatMap((program, index) => {
+    const goals = at(needed, index);
     if (goals.length === 0) return [];
     const faults = Object.keys(FAULTS).map((kind) => program.builtin[kind as keyof typeof FAULTS]);
     const analysed = analyse(program);
