@@ -109,3 +109,14 @@ describe("functions without a body", () => {
     expect(weak.programs[0].bounds).toEqual([expect.stringContaining("sequentially consistent")]);
   });
 });
+
+test.each([
+  ["struct box box = {&item}; use(&box);", "nothing through the pointers within what it is given"],
+  ["struct box boxes[2] = {0}; use(&boxes[0]);", "one struct through a pointer, not a row"],
+  ["const int *p = &item; use((int *)p);", "nothing through a pointer whose const is cast away"],
+])("what a function without a body is taken to leave alone is listed: %s", async (code, spared) => {
+  const text = (body) => `struct box { int *item; }; void use(void *); int main(void) { int item = 0; ${body} }`;
+  const assumptionsOf = async (body) => (await compileText(text(body))).programs[0].assumptions;
+  expect(await assumptionsOf(code)).toContain(`use writes ${spared}`);
+  expect(await assumptionsOf("use(&item);")).not.toContain(`use writes ${spared}`);
+});

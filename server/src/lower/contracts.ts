@@ -8,19 +8,20 @@ import type { ModelFunction } from "../model/program";
 import type { PropertyId } from "../model/property";
 import { INT } from "../model/types";
 import { at } from "../model/walk";
-import { anyValue, equated, readEarlierValues, scramble, valuesOf, wholeRegion } from "./arbitrary";
+import { anyValue, equated, readEarlierValues, scramble, valuesOf } from "./arbitrary";
 import { callLibrary } from "./calls";
 import { globalsWrittenBy } from "./effects";
 import { condition, type Context, formula, readsState, regionsOf } from "./formulas";
 import { type Binding, type Frame, isCoveredAlone, type Scope } from "./frame";
 import { instance, type Role } from "./functions";
-import { globalObject, hiddenCell, isConstant } from "./globals";
-import { isWritable, outsidePointer } from "./outside";
+import { hiddenCell } from "./globals";
+import { impliedFrame } from "./implied-frame";
+import { outsidePointer } from "./outside";
 import { forEachStretch, frozen } from "./regions";
-import { isAggregate, pointee, positionsIn, valueType } from "./shapes";
+import { isAggregate, positionsIn, valueType } from "./shapes";
 import { liveScope } from "./statements";
 import { performSteps, stepsOf } from "./steps";
-import { clausesOf, conjunctsOf, has, isRecursive, survey, variablesIn } from "./survey";
+import { clausesOf, isRecursive, survey } from "./survey";
 import * as term from "./terms";
 
 export interface Contract {
@@ -189,32 +190,6 @@ export function standInOf(contract: Contract): ModelFunction["standIn"] {
   return { function: instance(builder, source, "stand-in"), promises, demands: claims("requires", "rely") };
 }
 
-/** With no `assigns`: the globals of which `ensures` or `guarantee` tells the new value, and what the pointers point to. */
-function impliedRegions(contract: Contract): Region[] {
-  const { frame, source, parameters } = contract;
-  const { builder } = frame;
-  const whole = (variable: Variable): Region =>
-    wholeRegion(term.addressOf(globalObject(builder, variable)), variable.type);
-  if (source.body) return [...(globalsWrittenBy(source) ?? [])].map(whole);
-  const effects = clausesOf(source, "ensures")
-    .flatMap((clause) => conjunctsOf(clause.formula.expression))
-    .filter((part) => has(part, ({ kind }) => kind === "old") || !has(part, ({ kind }) => kind === "result"));
-  const globals = [...variablesIn([effects, clausesOf(source, "guarantee")])]
-    .filter(({ storage, type }) => storage !== "automatic" && !isConstant(type))
-    .map(whole);
-  if (clausesOf(source, "acquires", "releases").length > 0) return globals;
-  const declared = clausesOf(source, "requires")
-    .flatMap((clause) => conjunctsOf(clause.formula.expression))
-    .flatMap((part) => (part.kind === "valid" ? regionsOf(contextOf(contract), part.locations) : []));
-  const pointed = [...parameters].flatMap(([{ type, declaredArray }, binding]) => {
-    if (binding.kind !== "value" || !isWritable(frame, type)) return [];
-    const own = declared.filter((region) => keyOf(term.rootOf(region.address)) === keyOf(term.rootOf(binding.value)));
-    const target = declaredArray && sizeOf(declaredArray) ? declaredArray : pointee(type);
-    return own.length > 0 ? own.map((region) => frozen(frame, region)) : [wholeRegion(binding.value, target)];
-  });
-  return [...globals, ...pointed];
-}
-
 function changeLocks(contract: Contract, kind: "acquires" | "releases"): void {
   const { frame, source } = contract;
   const { builder } = frame;
@@ -259,7 +234,12 @@ export function performContract(contract: Contract): void {
   const passive = !source.body && guarantees.some((clause) => isPassive(clause.formula.expression));
   const stepwise = role === "stand-in" || (guarantees.length > 0 && !passive);
   const stated = clausesOf(source, "assigns").length > 0;
-  const regions = stated || passive ? assignedRegions(contract) : impliedRegions(contract);
+  const implied = stated || passive ? undefined : impliedFrame(contract);
+  const { regions, rows } = implied ?? { regions: assignedRegions(contract), rows: [] };
+  if (implied?.isIncomplete || (stepwise && rows.length > 0)) {
+    const reason = `${source.name} has no body, and its contract does not say what it may write. Give it an assigns clause`;
+    code.emit({ kind: "cut", verdict: "unknown", reason });
+  }
   const guarantee = stepwise ? guaranteeOf(contract) : undefined;
   const atomic = !source.body && !stepwise && readsState(ensured);
   if (atomic) {
@@ -267,12 +247,15 @@ export function performContract(contract: Contract): void {
       forEachStretch(frame, region, (address) =>
         code.when(address, () => code.emit({ kind: "touch", address, size: region.size, writes: true, atomic: false })),
       );
+    for (const address of rows)
+      code.when(address, () => code.emit({ kind: "touch", address, size: 1, writes: true, atomic: false }));
     code.emit({ kind: "atomicBegin" });
   }
   if (frame.entry !== undefined) code.emit({ kind: "label", label: frame.entry, moment: false });
   if (!source.body) readEarlierValues(frame, ensured);
   if (guarantee) performSteps(frame, guarantee, { regions, stated });
   else for (const region of regions) forEachStretch(frame, region, (address, size) => scramble(frame, address, size));
+  for (const row of rows) scramble(frame, row);
   chooseResult(contract, ensured);
   code.span = ensures[0]?.span ?? source.span;
   code.assume(ensured);

@@ -144,6 +144,25 @@ function leadsToFunction({ unit }: Frame, operand: CExpression): boolean {
   return inner.kind !== "constant" && (holds(inner.type) || holds(pointee(inner.type)));
 }
 
+/** What a function could reach through an operand, but is taken to leave alone. */
+function sparedThrough(frame: Frame, operand: CExpression): string[] {
+  const inner = withoutCasts(operand);
+  if (inner.kind === "constant" || stringIn(inner) !== undefined) return [];
+  const target = pointee(inner.type);
+  const isOne = inner.kind === "decay" || (inner.kind === "address" && inner.place.kind !== "index");
+  const links = positionsIn(target, (part) => isWritable(frame, part), frame.unit.target);
+  const isPointer = inner.type.kind === "pointer";
+  return [
+    ...(links.length > 0 ? ["nothing through the pointers within what it is given"] : []),
+    ...(isWritable(frame, inner.type) && target.kind === "record" && !isOne
+      ? ["one struct through a pointer, not a row"]
+      : []),
+    ...(isPointer && isConstant(target) && operand.type.kind === "pointer" && !isConstant(operand.type.target)
+      ? ["nothing through a pointer whose const is cast away"]
+      : []),
+  ];
+}
+
 export function outside(call: Call): Expression | undefined {
   const { frame, node, callee } = call;
   const { name } = callee;
@@ -162,6 +181,8 @@ export function outside(call: Call): Expression | undefined {
   frame.builder.assumptions.add(
     `${name}, which has no body, returns any value and writes only through its pointer arguments`,
   );
+  for (const spared of node.operands.flatMap((operand) => sparedThrough(frame, operand)))
+    frame.builder.assumptions.add(`${name} writes ${spared}`);
   if (node.operands.some((operand) => leadsToFunction(frame, operand)))
     frame.builder.bounds.add(`${name} never calls a function that it is given`);
   node.operands.forEach((_, index) => writeThrough(call, index));

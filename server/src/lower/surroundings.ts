@@ -6,7 +6,7 @@ import type { CFunction, Expression } from "../c/syntax";
 import type { Builder } from "./builder";
 import { isMove, isZero, type Origin, Origins, type Source } from "./origins";
 import { compatible, pointee } from "./shapes";
-import { clausesOf, has, type Node, reachableFrom, survey, withoutCasts } from "./survey";
+import { clausesOf, has, type Node, nodesIn, reachableFrom, withoutCasts } from "./survey";
 
 export interface Surroundings {
   /** Those that are indexed or moved. */
@@ -19,12 +19,6 @@ export interface Surroundings {
 
 type AboutMemory = Expression & { readonly kind: "valid" | "separated" | "only" };
 type Comparison = Expression & { readonly kind: "compare" | "distance" };
-
-function nodesIn(root: unknown): Node[] {
-  const nodes: Node[] = [];
-  survey(root, (node) => nodes.push(node));
-  return nodes;
-}
 
 function isOrigin(source: Source): source is Origin {
   return source !== "moved";

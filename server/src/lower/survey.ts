@@ -34,6 +34,12 @@ export function survey(root: unknown, action: (node: Node) => void): void {
   }
 }
 
+export function nodesIn(root: unknown): Node[] {
+  const nodes: Node[] = [];
+  survey(root, (node) => nodes.push(node));
+  return nodes;
+}
+
 export function has(root: unknown, test: (node: Node) => boolean): boolean {
   let found = false;
   survey(root, (node) => {
