@@ -15,6 +15,12 @@ static void (*handlers[HANDLERS])(void);
 
 int *__errno_location(void) { return &errno; }
 
+/* Any call that can fail may set errno, even if it succeeds. None clears it. */
+void __may_set_errno(void) {
+  if ((uses("errno") || uses("__errno_location")) && any_below(2))
+    errno = 1 + any_below(4095);
+}
+
 int atexit(void (*handler)(void)) {
   begin_step();
   if (handler_count == HANDLERS)
@@ -29,6 +35,9 @@ void __run_exit_handlers(void) {
     handlers[--handler_count]();
 }
 
-void *fopen(void) { return any_below(2) ? (void *)4 : NULL; }
+void *fopen(void) {
+  __may_set_errno();
+  return any_below(2) ? (void *)4 : NULL;
+}
 
 char *strerror(void) { return "error"; }

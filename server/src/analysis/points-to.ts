@@ -20,8 +20,14 @@ function withTargets<Body extends Routine>(body: Body, id: FunctionId, flow: Poi
 export function analyse(program: Program): Program {
   const flow = new PointerFlow(program);
   const escaping = flow.escaping();
+  const { ifPublished, bounds } = program;
+  const publishes = program.objects.some(
+    ({ storage, lent, hidden }, id) =>
+      escaping.has(id) && (storage === "frame" || storage === "heap") && !lent && !hidden,
+  );
   return {
     ...program,
+    bounds: ifPublished && publishes && !bounds.includes(ifPublished) ? [...bounds, ifPublished] : bounds,
     functions: program.functions.map((body, id) => withTargets(body, id, flow)),
     objects: program.objects.map((object, id) =>
       escaping.has(id) && !object.readOnly && !object.shared ? { ...object, shared: true } : object,

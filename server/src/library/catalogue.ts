@@ -14,7 +14,7 @@ const FAMILIES: readonly (readonly [RegExp, string])[] = [
   [/^(pthread_|thrd_create$)/, "thread.c"],
   [/^sem_/, "semaphore.c"],
   [/^(thrd_|mtx_|cnd_|tss_|call_once$)/, "c11.c"],
-  [/^(errno|__errno_location|std(in|out|err)|atexit|__run_exit_handlers|fopen|strerror)$/, "process.c"],
+  [/^(errno|__errno_location|__may_set_errno|std(in|out|err)|atexit|__run_exit_handlers|fopen|strerror)$/, "process.c"],
   [/^(ato(i|ll?)|strtou?ll?|l{0,2}abs|fabsf?|fmin|fmax|qsort|bsearch|__move_block)$/, "stdlib.c"],
   [/^(is(x?digit|alpha|alnum|blank|space|print|graph|punct|cntrl)|(is|to)(upper|lower))$/, "stdlib.c"],
   [/^__builtin_(popcount|c[lt]z|ffs|bswap)/, "stdlib.c"],

@@ -25,7 +25,7 @@ export function isOperation(unit: Unit, source: CFunction): boolean {
 }
 
 /** Whether code that a thread runs outside every operation names the data. */
-export function bypassesOperations(unit: Unit, root: CFunction): boolean {
+function bypassesOperations(unit: Unit, root: CFunction): boolean {
   const data = variablesIn(dataInvariantsOf(unit));
   const outside = new Set(data.size === 0 || isOperation(unit, root) ? [] : [root]);
   for (const { body } of outside)

@@ -1,11 +1,11 @@
 /** A function that is checked on its own: from any state that its `requires` and the invariants allow. */
 import type { CFunction } from "../c/syntax";
 import { constant, old } from "../model/build";
-import type { Expression, FunctionId } from "../model/expression";
+import type { Expression, FunctionId, Region } from "../model/expression";
 import type { Claim, ThreadDeclaration } from "../model/program";
 import { INT, POINTER } from "../model/types";
 import { at } from "../model/walk";
-import { bypassesOperations, dataInvariantsOf } from "./abstraction";
+import { dataInvariantsOf } from "./abstraction";
 import { type Area, renew, single } from "./arbitrary";
 import { globalAreas, isGhost, makeWellFormed } from "./areas";
 import { bindingsOf, chooseArguments, operandsFor, requirements } from "./arguments";
@@ -19,9 +19,10 @@ import { amend, hiddenCell, isConstant } from "./globals";
 import { forgetLibrary, hasOpenState } from "./library-state";
 import { linkPointers, pointIntoLinked } from "./links";
 import { cellsIn, valueType } from "./shapes";
+import { stepsOf } from "./steps";
 import { clausesOf, has, reachableFrom } from "./survey";
 import * as term from "./terms";
-import { assumeRequirements, rootsOf, startsWithGhost, writeSetup } from "./threads";
+import { assumeRequirements, startsWithGhost, writeSetup } from "./threads";
 import type { Unit } from "./unit";
 
 function writableAreas(frame: Frame): Area[] {
@@ -59,6 +60,11 @@ function otherMemory(frame: Frame, source: CFunction): Area[] {
     shared: true,
   });
   return [single(term.addressOf(object), int)];
+}
+
+function changesOnlyVariables(rely: Expression): boolean {
+  const isVariable = ({ address }: Region): boolean => term.rootOf(address).kind === "address";
+  return stepsOf(rely)?.every(({ regions }) => regions?.every(isVariable)) ?? false;
 }
 
 /** Hands a value from `setup` to the threads. */
@@ -189,9 +195,13 @@ export function aloneProgram(builder: Builder, source: CFunction, keepsInvariant
     });
     threads.push({ ...freeThread("other threads", source, others), daemon: true, environment: true });
   }
+  const reachesFar = (relies.length > 0 || interfered) && !changesOnlyVariables(term.and(...relyFormulas(values)));
+  if (reachesFar && builder.objects.some(({ lent }) => lent))
+    builder.assumptions.add(`other threads free none of the memory that ${source.name} is given`);
   for (const kind of SEQUENTIAL_KINDS) builder.goals.add(unit.builtin[kind]);
   return {
     subject: source.name,
+    ...(reachesFar && { ifPublished: `other threads leave alone the memory that ${source.name} makes and shares` }),
     setup,
     threads,
     actions,
@@ -204,9 +214,8 @@ export function aloneProgram(builder: Builder, source: CFunction, keepsInvariant
 /** The state before any call, in which the data invariants must hold, and with no threads each `invariant` too. */
 export function initialProgram(builder: Builder, withInvariants: boolean): Parts {
   const { unit } = builder;
-  if (rootsOf(unit).some(({ source }) => bypassesOperations(unit, source)))
-    builder.assumptions.add("only the non-static functions change what the data invariants name");
   const data = dataInvariantsOf(unit).map((formula) => claimOf(builder, "invariant", formula));
+  if (data.length > 0) builder.assumptions.add("only the non-static functions change what the data invariants name");
   const own = withInvariants
     ? unit.clauses("invariant").map(({ formula }) => claimOf(builder, "invariant", formula))
     : [];

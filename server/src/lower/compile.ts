@@ -94,7 +94,7 @@ function calleeProgram(unit: Unit, promise: PropertyId, interfered: boolean): Pr
   if (!source) return undefined;
   const features = interfered && clausesOf(source, "rely").length === 0 ? ["interference"] : [];
   const { program, builder } = assemble(unit, source, (made) => aloneProgram(made, source, false), features);
-  return program.bounds.length > 0 || BEYOND_CALLEES.some((feature) => builder.uses(feature)) ? undefined : program;
+  return BEYOND_CALLEES.some((feature) => builder.uses(feature)) ? undefined : program;
 }
 
 /** Where results about the whole program are shown. */

@@ -21,7 +21,7 @@ import { forEachStretch, frozen } from "./regions";
 import { isAggregate, positionsIn, valueType } from "./shapes";
 import { liveScope } from "./statements";
 import { performSteps, stepsOf } from "./steps";
-import { clausesOf, isRecursive, survey } from "./survey";
+import { clausesOf, has, isRecursive, type Node, survey } from "./survey";
 import * as term from "./terms";
 
 export interface Contract {
@@ -102,8 +102,26 @@ export function enterContract(contract: Contract): Scope {
   return scope;
 }
 
+/** `ensures` speaks of what the caller finds, and by then the function's own variables are gone. */
+function disposeOfLocals({ frame, source, parameters }: Contract): void {
+  const follows = (node: Node): boolean =>
+    node.kind === "dereference" || node.kind === "index" || node.kind === "valid";
+  if (frame.endsProgram || !has(clausesOf(source, "ensures"), follows)) return;
+  const kept = [...parameters.values()];
+  for (const [{ addressTaken, ghost }, binding] of frame.bindings)
+    if (
+      addressTaken &&
+      !ghost &&
+      binding.kind === "memory" &&
+      binding.address.kind === "address" &&
+      !kept.includes(binding)
+    )
+      frame.code.emit({ kind: "dispose", object: binding.address.object });
+}
+
 export function leaveContract(contract: Contract): void {
   const { frame, source } = contract;
+  disposeOfLocals(contract);
   for (const clause of clausesOf(source, "ensures")) {
     const property = frame.claim(clause, "ensures", clause.formula);
     frame.code.span = clause.span;

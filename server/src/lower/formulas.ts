@@ -46,8 +46,10 @@ function fail({ builder }: Context, node: { readonly span: Span }, message: stri
 }
 
 function bindingOf(context: Context, variable: Variable): Binding | undefined {
-  if (variable.storage !== "automatic")
+  if (variable.storage !== "automatic") {
+    if (variable.name === "errno") context.builder.announce("errno");
     return { kind: "memory", address: term.addressOf(globalObject(context.builder, variable)) };
+  }
   return context.parameters?.get(variable) ?? context.frame?.binding(variable);
 }
 

@@ -4,7 +4,7 @@ import type { Expression } from "../model/expression";
 import { LONG, POINTER } from "../model/types";
 import { anyValue, scramble } from "./arbitrary";
 import type { Call, Meaning } from "./calls";
-import { extentOf, writeThrough } from "./outside";
+import { extentOf, maySetErrno, writeThrough } from "./outside";
 import { cellType, machineInteger, pointee, valueType } from "./shapes";
 import { stringIn, withoutCasts } from "./survey";
 import * as term from "./terms";
@@ -103,7 +103,7 @@ export function inputAndOutput(): Readonly<Record<string, Meaning>> {
     return count(call);
   };
   const character: Meaning = ({ operand }) => operand(0);
-  return {
+  const meanings: Record<string, Meaning> = {
     printf: (call) => print(call, 0),
     vprintf: (call) => print(call, 0),
     fprintf: (call) => print(call, 1),
@@ -128,4 +128,11 @@ export function inputAndOutput(): Readonly<Record<string, Meaning>> {
     getc: readCharacter,
     fgetc: readCharacter,
   };
+  const failing =
+    (meaning: Meaning): Meaning =>
+    (call) => {
+      maySetErrno(call);
+      return meaning(call);
+    };
+  return Object.fromEntries(Object.entries(meanings).map(([name, meaning]) => [name, failing(meaning)]));
 }

@@ -7,7 +7,7 @@ import { constant } from "../model/build";
 import type { Expression } from "../model/expression";
 import { POINTER } from "../model/types";
 import { anyOf, anyValue, type Area, pointersInto, scramble, single, unknownFunction } from "./arbitrary";
-import type { Call } from "./calls";
+import { type Call, callLibrary } from "./calls";
 import type { Frame } from "./frame";
 import { isConstant, MOST_SEARCHED } from "./globals";
 import { cellsIn, isAggregate, pointee, positionsIn, valueType, WORD } from "./shapes";
@@ -163,15 +163,21 @@ function sparedThrough(frame: Frame, operand: CExpression): string[] {
   ];
 }
 
+export function maySetErrno({ frame, node }: Call): void {
+  if (!frame.library && ["errno", "__errno_location"].some((name) => frame.builder.uses(name)))
+    callLibrary(frame, "__may_set_errno", [], node.span);
+}
+
 export function outside(call: Call): Expression | undefined {
   const { frame, node, callee } = call;
   const { name } = callee;
-  if (HARMLESS.test(name)) return undefined;
-  if (QUERIES.test(name)) {
-    node.operands.forEach((_, index) => writeThrough(call, index));
+  if (HARMLESS.test(name) || QUERIES.test(name)) {
+    if (call.wanted && node.type.kind !== "void") frame.builder.assumptions.add(`${name} succeeds`);
+    if (QUERIES.test(name)) node.operands.forEach((_, index) => writeThrough(call, index));
     return undefined;
   }
   if (/^(__VERIFIER_)?nondet_/.test(name)) return nondeterministic(call);
+  maySetErrno(call);
   if (UNCOMPUTED.test(name))
     return call.wanted ? frame.code.havoc(valueType(node.type), { unmodelled: name }, node.span) : undefined;
   if (UNMODELLED.test(name)) {

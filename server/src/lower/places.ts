@@ -34,6 +34,7 @@ function locateVariable(frame: Frame, variable: Variable, { type, span }: Place)
     if (variable.name === "SREG") return { kind: "status", type, span };
     if (!variable.assigned) return { kind: "device", type, span };
   }
+  if (variable.name === "errno" && !frame.library) frame.builder.announce("errno");
   return { kind: "memory", address: term.addressOf(globalObject(frame.builder, variable)), type, span };
 }
 

@@ -200,6 +200,8 @@ export function choosePointers(frame: Frame, unordered: readonly Pointer[], requ
     code.assign(local, anyOf(frame, [...own, ...others, ...(isNeverNull(required, pointer) ? [] : [bare])]));
     if (!isPrivate(frame, pointer))
       builder.assumptions.add("a pointer argument points to objects of its own type, as C requires");
+    if (!builder.subject && !isPrivate(frame, pointer) && builder.uses("free threads"))
+      builder.assumptions.add("the pointer arguments of two threads have only globals in common");
     if (isFreed) builder.assumptions.add("a pointer argument points to the heap, as the function may free it");
     const [first, ...rest] = hosts.map((host) => host.pointer.target);
     if (isBytes(target) && isPromisedRow(pointer) && first && rest.some((type) => !mayHold(frame, first, type)))

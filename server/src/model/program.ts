@@ -127,6 +127,8 @@ interface System {
 export interface Program extends System {
   /** The function that is checked alone, if any. */
   readonly subject?: string;
+  /** A bound that applies if a local or a new heap object is shared: the environment changes only what was there at the start. */
+  readonly ifPublished?: string;
   readonly functions: readonly ModelFunction[];
   readonly labels: ReadonlyMap<LabelId, string>;
   /** The named actions, for labelling the steps of traces. */

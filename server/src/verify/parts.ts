@@ -97,6 +97,7 @@ export class Parts {
     // The callers have shown that they keep the callees' relies.
     const isStillAssumed = (text: string): boolean =>
       !callees.some(({ id }) => text.startsWith(`other threads keep the rely of ${at(program.functions, id).name}:`));
+    const ofCallees = callees.flatMap(({ alone }) => alone.program.assumptions);
     for (const goal of goals) {
       const isOwed = (alone: Ledger): boolean =>
         !callees.some((each) => each.alone === alone && each.demands.includes(goal));
@@ -107,7 +108,7 @@ export class Parts {
       if (holders.length === 0 || !holders.every((holder) => proves(holder, [goal]))) continue;
       const proofs = [...common, ...holders.flatMap((holder) => proofsIn(holder, [goal]))];
       const assumptions = [
-        ...proofs.flatMap((proof) => proof.assumptions ?? []).filter(isStillAssumed),
+        ...[...proofs.flatMap((proof) => proof.assumptions ?? []), ...ofCallees].filter(isStillAssumed),
         ...contracts.filter((clause) => clause !== goal).map((clause) => cite(at(program.properties, clause))),
       ];
       const restsOn = proofs.flatMap((proof) => proof.restsOn ?? []).filter((premise) => !needed.includes(premise));
@@ -127,7 +128,8 @@ export class Parts {
     const key = `${promise} ${interfered}`;
     if (this.callees.has(key)) return this.callees.get(key);
     const lowered = this.compilation.alone?.(promise, interfered);
-    const ledger = lowered && this.ledgerOf(analyse(lowered));
+    const analysed = lowered && analyse(lowered);
+    const ledger = analysed?.bounds.length === 0 ? this.ledgerOf(analysed) : undefined;
     this.callees.set(key, ledger);
     if (!ledger) return undefined;
     await this.settle(ledger, prove);
