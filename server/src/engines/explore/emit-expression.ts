@@ -242,7 +242,8 @@ export class ExpressionEmitter {
   private region({ address, size, indices }: Region): string {
     if (indices.length === 0) return `[${size},${this.value(address)}]`;
     const loops = indices.reduceRight(
-      (inner, { binder, low, high }) => `formulas.each(${this.value(low)},${this.value(high)},b${binder.id}=>${inner})`,
+      (inner, { binder, low, high }) =>
+        `formulas.each(pieces,${this.value(low)},${this.value(high)},b${binder.id}=>${inner})`,
       `pieces.push(${this.value(address)})`,
     );
     return `(pieces=>(${loops},pieces))([${size}])`;

@@ -4,8 +4,8 @@ import { type Wide, wide } from "./wide";
 const WIDEST_RANGE = 1_000_000;
 const MOST_GUESSES = 12;
 
-/** The pieces of a region: their size, then the pointer to each. */
-export type Pieces = [number, ...Wide[]];
+/** The pieces of a region: their size, then the pointer to each. Of a `partial` one only the ends are listed. */
+export type Pieces = [number, ...Wide[]] & { partial?: boolean };
 
 /** What generated code calls for the parts of annotations that are more than arithmetic. */
 export class Formulas {
@@ -54,16 +54,23 @@ export class Formulas {
   }
 
   /** Calls `add` for each value between the limits. */
-  each(low: Wide, high: Wide, add: (value: Wide) => void): void {
-    if (wide.subtract(high, low) >= WIDEST_RANGE) this.vague = true;
-    else for (let value = low; value <= high; value = wide.add(value, 1)) add(value);
+  each(pieces: Pieces, low: Wide, high: Wide, add: (value: Wide) => void): void {
+    if (wide.subtract(high, low) >= WIDEST_RANGE) {
+      pieces.partial = true;
+      for (const end of [low, high]) add(end);
+    } else for (let value = low; value <= high; value = wide.add(value, 1)) add(value);
   }
 
-  valid([size, ...starts]: Pieces): boolean {
-    return starts.every((start) => this.memory.locate(start, size, false) >= 0);
+  valid(pieces: Pieces): boolean {
+    const [size, ...starts] = pieces;
+    const holds = starts.every((start) => this.memory.locate(start, size, false) >= 0);
+    if (holds && pieces.partial) this.vague = true;
+    return holds;
   }
 
-  separated([leftSize, ...lefts]: Pieces, [rightSize, ...rights]: Pieces): boolean {
+  separated(first: Pieces, second: Pieces): boolean {
+    const [[leftSize, ...lefts], [rightSize, ...rights]] = [first, second];
+    if (first.partial || second.partial) this.vague = true;
     const apart = (left: Wide, right: Wide): boolean =>
       wide.add(left, leftSize) <= right || wide.add(right, rightSize) <= left;
     return leftSize === 0 || rightSize === 0 || lefts.every((left) => rights.every((right) => apart(left, right)));
@@ -72,7 +79,9 @@ export class Formulas {
   only(regions: () => Pieces[]): boolean {
     let changed = this.memory.changedBytes();
     if (changed.length === 0) return true;
-    for (const [size, ...starts] of regions())
+    const all = regions();
+    if (all.some(({ partial }) => partial)) this.vague = true;
+    for (const [size, ...starts] of all)
       for (const start of starts) {
         const instance = this.memory.layout.owner(start);
         if (!instance) continue;

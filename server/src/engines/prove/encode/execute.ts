@@ -32,6 +32,14 @@ export interface Execution {
   readonly isSetup: boolean;
 }
 
+function isByte(type: Type): boolean {
+  return type.kind === "int" && type.bits === 8;
+}
+
+function hasWiderCells({ planes = [] }: Tracked): boolean {
+  return planes.some(({ size }) => size > 1n);
+}
+
 /** Runs a routine symbolically from one location to the next ones, joining paths where they meet. */
 export class BlockBuilder {
   readonly block: Block;
@@ -268,7 +276,8 @@ export class BlockBuilder {
   private load(node: Of<"load">, type: Type): Term {
     const { memory, program } = this.execution.world;
     const places = this.access(node, number(sizeOf(type, program.pointerSize)), false);
-    const known = places.every(({ tracked }) => tracked.planes);
+    // A byte of a wider scalar is any byte.
+    const known = places.every(({ tracked }) => tracked.planes && !(isByte(type) && hasWiderCells(tracked)));
     if (known) this.fail(FAITHFUL, not(memory.fits(places, type)), "memory is read at another type than it has");
     return memory.read(this.path.store, places, type, known ? undefined : () => anyValue(type)) ?? anyValue(type);
   }
@@ -279,8 +288,12 @@ export class BlockBuilder {
     const value = this.value(node.value);
     const size = number(sizeOf(type, program.pointerSize));
     const places = this.access(node, size, true);
-    this.fail(FAITHFUL, not(memory.fits(places, type)), "memory is written at another type than it has");
+    const torn = places.filter(({ tracked }) => isByte(type) && tracked.planes?.every((plane) => plane.size > 1n));
+    const whole = places.filter((place) => !torn.includes(place));
+    const fits = or(memory.fits(whole, type), ...torn.map(({ when }) => when));
+    this.fail(FAITHFUL, not(fits), "memory is written at another type than it has");
     memory.write(this.path.store, places, type, value);
+    if (torn.length > 0) this.path.assume(scramble(memory, this.path.store, torn, size));
   }
 
   /** The prover does not follow the bytes that these move: what they write is arbitrary. */

@@ -4,12 +4,13 @@ import type { Component } from "../encode/component";
 import { holds } from "../encode/evaluate";
 import { Store } from "../encode/state";
 import type { World } from "../encode/world";
-import { add, atMost, atMostZero, scale, subtract, valueOf } from "../logic/arithmetic";
+import { add, atMost, atMostZero, scale, subtract } from "../logic/arithmetic";
 import { conjuncts, forall, implies, not, or } from "../logic/boolean";
 import { select } from "../logic/containers";
 import { substitution } from "../logic/substitute";
 import { eachPart, FALSE, freeVariables, operand, type Term, variable } from "../logic/term";
 import type { Relation, Rule, System } from "../system";
+import { balances, walks } from "./counters";
 import { atomsOf, consequencesOf, isPlain, sidesOf, speaksOf } from "./predicates";
 
 const MOST_GUESSES = 260;
@@ -108,26 +109,6 @@ function prefixes(claims: readonly Term[], atoms: readonly Term[]): Term[] {
   });
 }
 
-/** Where a rule moves two variables by constants, some combination of them keeps the value that it started with. */
-function balances(rules: readonly Rule[], relation: Relation): Term[] {
-  const forms = new Set<Term>();
-  for (const { head } of rules) {
-    const moves = [...head.values].flatMap(([each, value]) => {
-      const step = each.sort === "Int" && !relation.positions.has(each) ? valueOf(subtract(value, each)) : undefined;
-      return step ? [{ each, step }] : [];
-    });
-    for (const [index, first] of moves.entries())
-      for (const second of moves.slice(index + 1))
-        forms.add(subtract(scale(first.each, second.step), scale(second.each, first.step)));
-  }
-  return [...forms].flatMap((form) => {
-    const starts = rules
-      .map(({ head }) => head.rewrite(form))
-      .filter((start) => [...freeVariables(form)].every((free) => !freeVariables(start).has(free)));
-    return starts.flatMap((start) => [atMost(form, start), atMost(start, form)]);
-  });
-}
-
 /** Guesses at what holds at a thread's locations, the likeliest first. */
 export function candidatesFor(
   world: World,
@@ -162,6 +143,7 @@ export function candidatesFor(
     ...consequences,
     ...sufficient(world, component, rules, outline),
     ...balances(rules, relation),
+    ...walks(world, rules, relation),
     ...(modest ? [] : [...extremes(terms, relation), ...prefixes(outline, atoms)]),
     ...guesses,
   ].filter(own);

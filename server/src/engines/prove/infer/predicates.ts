@@ -44,7 +44,7 @@ export function unsigned(literal: Term): Term {
 }
 
 /** For each new value, a variable that holds it: the first of several. */
-function holders(changes: readonly (readonly [Term, Term])[]): Map<Term, Term> {
+export function holders(changes: readonly (readonly [Term, Term])[]): Map<Term, Term> {
   const named = new Map<Term, Term>();
   const name = (value: Term, holder: Term): void => {
     if (freeVariables(value).size > 0 && !named.has(value)) named.set(value, holder);
