@@ -128,4 +128,21 @@ export const BUGS = [
     to: 'demands: claims("requires")',
     judge: "modular",
   },
+  {
+    title: "a function alone never finds two arguments side by side",
+    seed: 1,
+    file: "lower/pointer-arguments.ts",
+    from: "if (exposed.has(variable) && ",
+    to: "if (false && ",
+    judge: "callers",
+  },
+  {
+    title: "the arguments of a function alone never point into linked memory",
+    seed: 1,
+    file: "lower/links.ts",
+    from: "if (ways.length > 0)",
+    to: "if (false)",
+    judge: "callers",
+    engine: "prove",
+  },
 ].map((bug) => ({ judge: "concurrent", engine: "explore", ...bug, file: `server/src/${bug.file}` }));

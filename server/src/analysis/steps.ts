@@ -12,6 +12,13 @@ export function baseObject(address: Expression): ObjectId | undefined {
   return address.kind === "address" ? address.object : undefined;
 }
 
+/** A claim is not proved by what such a read gives where its pointer leads to no memory. */
+export function readsThroughPointer(node: Expression): boolean {
+  return node.kind === "read" && baseObject(node.address) === undefined;
+}
+
+export const NO_STRAY_READS = "the runs in which each pointer that the annotation follows is valid";
+
 export function accessesOf(node: Instruction): Access[] {
   if (node.kind === "copy") return [node.to, node.from];
   return "address" in node ? [node] : [];

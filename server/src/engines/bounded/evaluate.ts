@@ -1,3 +1,4 @@
+import { NO_STRAY_READS, readsThroughPointer } from "../../analysis/steps";
 import type { Arithmetic, Comparison, Expression } from "../../model/expression";
 import { sizeOf, type Type } from "../../model/types";
 import { Unsupported } from "../../model/unsupported";
@@ -44,6 +45,7 @@ export class Evaluator {
   readonly encoding: Encoding;
   /** Under which the part that is being evaluated counts. */
   private relevant: Term;
+  private readonly strays: Term[] = [];
   private past = false;
   private calls = 0;
 
@@ -72,6 +74,12 @@ export class Evaluator {
 
   reference(pointer: Expression): Reference {
     return { address: this.value(pointer), places: () => this.encoding.placesOf(pointer, this.scene.thread.routine) };
+  }
+
+  claim(formula: Expression): Term {
+    const holds = this.truth(formula, false);
+    this.limit(this.terms.and(holds, this.terms.some(this.strays)), NO_STRAY_READS);
+    return holds;
   }
 
   truth(node: Expression, wish?: Wish): Term {
@@ -244,11 +252,13 @@ export class Evaluator {
     return this.past && this.scene.step && cell.shared ? this.scene.step.before(cell) : this.scene.read(cell);
   }
 
-  private read({ address, type }: Expression & { kind: "read" }): Term {
+  private read(node: Expression & { kind: "read" }): Term {
+    const { address, type } = node;
     const { memory, scene, terms } = this;
     const reference = this.reference(address);
     const location = memory.locate(scene.state, reference, sizeOf(type, this.encoding.flat.pointerSize));
     this.limit(location.lost, ...lostReason(this.encoding, location.growing));
+    if (readsThroughPointer(node)) this.strays.push(terms.and(this.relevant, terms.not(location.valid)));
     if (memory.instancesAt(scene.state, reference).some(({ instance }) => this.encoding.layout.objectOf(instance).lent))
       this.limit(
         terms.and(terms.not(location.valid), terms.isNonZero(reference.address)),

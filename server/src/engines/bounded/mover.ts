@@ -113,8 +113,7 @@ export class Mover {
     const { terms } = this;
     const [holds, hints] = this.evaluating(
       state,
-      (evaluator) =>
-        [evaluator.provided(due, terms.true, () => evaluator.truth(formula, false)), evaluator.hints] as const,
+      (evaluator) => [evaluator.provided(due, terms.true, () => evaluator.claim(formula)), evaluator.hints] as const,
       step,
     );
     const fails = terms.and(due, terms.not(holds));

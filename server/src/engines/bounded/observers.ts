@@ -186,7 +186,7 @@ class Observers {
       ...scene,
     });
     try {
-      const holds = evaluator.truth(formula, false);
+      const holds = evaluator.claim(formula);
       for (const { when, ...limit } of evaluator.limits)
         encoding.events.stops.push({ ...encoding.event(state, when), ...limit, undone: false });
       this.fail(

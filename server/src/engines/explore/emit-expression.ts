@@ -1,3 +1,4 @@
+import { readsThroughPointer } from "../../analysis/steps";
 import type { Arithmetic, Binder, Expression, Region } from "../../model/expression";
 import type { FlatProgram } from "../../model/program";
 import { highest, type IntType, lowest, sizeOf, type Type } from "../../model/types";
@@ -195,7 +196,7 @@ export class ExpressionEmitter {
     const format = formatOf(node.type, this.flat.pointerSize);
     const fixed = this.fixed(node.address);
     if (!fixed || fixed.offset + sizeOf(node.type, this.flat.pointerSize) > fixed.instance.size)
-      return `formulas.read(${this.value(node.address)},${format})`;
+      return `formulas.read(${this.value(node.address)},${format},${readsThroughPointer(node)})`;
     const position = fixed.instance.position + fixed.offset;
     const whole = node.type.kind === "int" && node.type.bits === 32 && position % 4 === 0 && fixed.instance.shadow < 0;
     return whole ? fromWord(`memory.getWord(${position / 4})`, node.type) : `memory.get(${position},${format},true)`;

@@ -31,8 +31,9 @@ function neverRaces({ shared, hidden, ghost, racy, shape, storage }: MemoryObjec
   return !shared || hidden === true || ghost === true || intended === true;
 }
 
-function isQuantified(formula: Expression): boolean {
-  return contains(formula, ({ kind }) => ["forall", "exists", "apply", "valid", "separated"].includes(kind));
+function mayBeDoubted(formula: Expression): boolean {
+  const kinds = ["forall", "exists", "apply", "valid", "separated", "read"];
+  return contains(formula, ({ kind }) => kinds.includes(kind));
 }
 
 /** Writes the code from one instruction up to the next scheduling points as the body of a JavaScript function. */
@@ -132,7 +133,7 @@ export class MoveEmitter {
         return `return ${ENDED};`;
       case "check": {
         const test = terms.test(node.condition);
-        const holds = isQuantified(node.condition) ? `run.judge(${node.property},${node.fatal},()=>${test})` : test;
+        const holds = mayBeDoubted(node.condition) ? `run.judge(${node.property},${node.fatal},()=>${test})` : test;
         return `if(!${holds}){run.fail(${node.property},${point});${node.fatal ? `return run.stop(${point})` : ""}}`;
       }
       case "assume":

@@ -115,7 +115,8 @@ export class Findings implements Observer {
         bounds.add(`the jobs that arrive before time ${system.variant.horizon}${later}`);
       }
       if (system.sampled) bounds.add("a sample of the arbitrary values");
-      if (system.run.doubted.has(property)) bounds.add("a sample of the values of quantified variables");
+      const doubt = system.run.doubted.get(property);
+      if (doubt) bounds.add(doubt);
       for (const limit of system.limits) bounds.add(limit);
       for (const { node } of [...system.cuts].map((point) => system.survey.point(point)))
         if (node.kind === "cut") bounds.add(node.reason);

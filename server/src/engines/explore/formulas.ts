@@ -11,14 +11,17 @@ export type Pieces = [number, ...Wide[]] & { partial?: boolean };
 export class Formulas {
   /** Set when a result rests on a quantifier whose values could not all be tried, or on memory that is not there. */
   vague = false;
+  /** Set when a pointer has led to no memory. */
+  strayed = false;
 
   constructor(
     private readonly memory: Memory,
     private readonly guesses: () => readonly Wide[],
   ) {}
 
-  read(pointer: Wide, format: Format): Wide {
+  read(pointer: Wide, format: Format, throughPointer: boolean): Wide {
     const value = this.memory.peek(pointer, format);
+    this.strayed ||= value === undefined && throughPointer;
     if (value === undefined && this.memory.layout.owner(pointer)?.object.lent) this.vague = true;
     return value ?? 0;
   }

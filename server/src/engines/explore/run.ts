@@ -1,3 +1,4 @@
+import { NO_STRAY_READS } from "../../analysis/steps";
 import type { Choice, GivenCell } from "../../model/finding";
 import type { ThreadDeclaration } from "../../model/program";
 import type { PropertyId } from "../../model/property";
@@ -73,7 +74,7 @@ export class Run {
   /** For each access that may race: its thread, its start and end in the store, and its flags. */
   readonly accesses: number[] = [];
   /** The properties with a quantifier whose values were not all tried. */
-  readonly doubted = new Set<PropertyId>();
+  readonly doubted = new Map<PropertyId, string>();
   /** The points where values that stand for something unmodelled were sampled. */
   readonly unmodelled = new Set<number>();
   log?: Log;
@@ -167,9 +168,10 @@ export class Run {
   judge(property: PropertyId, fatal: boolean, claim: () => boolean): boolean {
     const { formulas } = this;
     const before = formulas.vague;
-    formulas.vague = false;
+    formulas.vague = formulas.strayed = false;
     const holds = claim() || formulas.vague;
-    if (formulas.vague) this.doubted.add(property);
+    if (formulas.strayed) this.doubted.set(property, NO_STRAY_READS);
+    else if (formulas.vague) this.doubted.set(property, "a sample of the values of quantified variables");
     formulas.vague = before || (fatal && formulas.vague);
     return holds;
   }
