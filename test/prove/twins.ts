@@ -1,12 +1,13 @@
 import { expect, test } from "vitest";
 import { checkText } from "../helpers";
 
+export const formOf = (text, side) => text.replace(/«([^¦]*)¦([^»]*)»/g, (_, right, wrong) => (side ? wrong : right));
+
 /**
  * Each row is a program with one choice, `«right¦wrong»`, and the property that it decides. The prover
  * alone must prove the first form and must not prove the second, which the other engines must refute.
  */
 export function testTwins(rows, options = {}) {
-  const form = (text, side) => text.replace(/«([^¦]*)¦([^»]*)»/g, (_, right, wrong) => (side ? wrong : right));
   test.each(rows)("%s", { timeout: 120_000 }, async (_, key, text) => {
     const run = async (side, engines, timeoutSeconds) => {
       const stop = new AbortController();
@@ -25,7 +26,7 @@ export function testTwins(rows, options = {}) {
         "loop-invariant",
         key,
       ];
-      return checkText(form(text, side), { ...options, kinds, engines, timeoutSeconds }, hooks);
+      return checkText(formOf(text, side), { ...options, kinds, engines, timeoutSeconds }, hooks);
     };
     const right = await run(0, ["prove"], 40);
     expect(right.verdict(key), right.result(key)?.message).toBe("proved");

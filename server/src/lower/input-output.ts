@@ -1,15 +1,16 @@
-/** <stdio.h>: output goes nowhere, and input is anything. */
+/** <stdio.h> and its POSIX kin: output goes nowhere, and input is anything. */
 import { constant } from "../model/build";
 import type { Expression } from "../model/expression";
 import { LONG, POINTER } from "../model/types";
 import { anyValue, scramble } from "./arbitrary";
 import type { Call, Meaning } from "./calls";
-import { extentOf, maySetErrno, writeThrough } from "./outside";
-import { cellType, machineInteger, pointee, valueType } from "./shapes";
+import { extentOf, maySetErrno, outside, readThrough, writeThrough } from "./outside";
+import { cellType, machineInteger, pointee, valueType, WORD } from "./shapes";
 import { stringIn, withoutCasts } from "./survey";
 import * as term from "./terms";
 
 const CHAR = machineInteger(1, true);
+const MOST_ITEMS = 2 ** 48;
 
 /** The conversions of a format that take an operand, each with its letter. A `*` takes one too. */
 function conversions(format: string, scanning: boolean): string[] {
@@ -22,16 +23,6 @@ function conversions(format: string, scanning: boolean): string[] {
   );
 }
 
-/** Printing a string reads it. Its first byte stands for all of it. */
-function readText({ frame, node, operand }: Call, index: number): void {
-  const text = node.operands[index];
-  if (!text || text.type.kind !== "pointer" || stringIn(text) !== undefined) return;
-  const address = operand(index);
-  frame.code.when(address, () =>
-    frame.code.emit({ kind: "touch", address, size: 1, writes: false, atomic: false }, text.span),
-  );
-}
-
 function count({ frame, node, callee, wanted }: Call): Expression | undefined {
   return wanted
     ? frame.code.havoc(valueType(node.type), { unmodelled: `the result of ${callee.name}` }, node.span)
@@ -39,9 +30,9 @@ function count({ frame, node, callee, wanted }: Call): Expression | undefined {
 }
 
 function print(call: Call, format: number): Expression | undefined {
-  readText(call, format);
+  readThrough(call, format);
   conversions(stringIn(call.node.operands[format]) ?? "", false).forEach((letter, index) => {
-    if (letter === "s" && !call.callee.name.startsWith("v")) readText(call, format + 1 + index);
+    if (letter === "s" && !call.callee.name.startsWith("v")) readThrough(call, format + 1 + index);
     if (letter === "n") writeThrough(call, format + 1 + index);
   });
   return count(call);
@@ -66,6 +57,7 @@ function writeText({ frame, node, callee, operand }: Call, index: number, given?
 function scan(call: Call, format: number): Expression | undefined {
   const { frame, node, operand, wanted } = call;
   const letters = conversions(stringIn(node.operands[format]) ?? "", true);
+  if (call.callee.name.endsWith("sscanf")) readThrough(call, 0);
   node.operands.slice(format + 1).forEach((written, position) => {
     const index = format + 1 + position;
     const type = pointee(withoutCasts(written).type);
@@ -97,9 +89,47 @@ function readCharacter({ frame, wanted }: Call): Expression | undefined {
   return wanted ? anyValue(frame, frame.unit.target.int, values) : undefined;
 }
 
+/** Of a buffer whose size varies, the ends stand for all. */
+function readBytes({ frame, node, callee }: Call, address: Expression, size: Expression): void {
+  const { code } = frame;
+  const touch = (start: Expression, bytes: number): void =>
+    code.emit({ kind: "touch", address: start, size: bytes, writes: false, atomic: false }, node.span);
+  const fixed = term.valueOf(size);
+  if (fixed !== undefined) return touch(address, Number(fixed));
+  frame.builder.assumptions.add(`${callee.name} races only at the first or the last byte of its buffer`);
+  touch(address, 1);
+  touch(term.offset(address, term.arithmetic("-", size, constant(1, WORD)), 1), 1);
+}
+
+/** Moves up to a number of items in or out of a buffer. A descriptor's items are bytes, and it fails with -1. */
+function transfer(direction: "in" | "out", through: "stream" | "descriptor"): Meaning {
+  return (call) => {
+    const { frame, node, wanted, operand } = call;
+    const { code } = frame;
+    const isStream = through === "stream";
+    const buffer = call.callee.type.parameters[isStream ? 0 : 1];
+    // Firmware often has a function of its own by one of these names.
+    if (buffer?.kind !== "pointer" || buffer.target.kind !== "void" || node.operands.length < 3) return outside(call);
+    const items = code.hold(term.convert(operand(2), WORD));
+    const size = isStream ? code.hold(term.arithmetic("*", term.convert(operand(1), WORD), items)) : items;
+    const address = term.convert(operand(isStream ? 0 : 1), POINTER);
+    code.when(size, () => {
+      frame.guard("memory", address, `gives ${call.callee.name} a null buffer`, node.span);
+      if (direction === "in") scramble(frame, address, size);
+      else readBytes(call, address, size);
+    });
+    if (!wanted) return undefined;
+    const fixed = term.valueOf(items);
+    const moved = code.below(fixed !== undefined && fixed < MOST_ITEMS ? Number(fixed) + 1 : MOST_ITEMS, WORD);
+    code.assume(term.compare("<=", moved, items));
+    const result = term.convert(moved, valueType(node.type));
+    return isStream ? result : term.choose(code.below(2), constant(-1, result.type), result);
+  };
+}
+
 export function inputAndOutput(): Readonly<Record<string, Meaning>> {
   const text: Meaning = (call) => {
-    readText(call, 0);
+    readThrough(call, 0);
     return count(call);
   };
   const character: Meaning = ({ operand }) => operand(0);
@@ -124,6 +154,10 @@ export function inputAndOutput(): Readonly<Record<string, Meaning>> {
     fscanf: (call) => scan(call, 1),
     sscanf: (call) => scan(call, 1),
     fgets: readLine,
+    fread: transfer("in", "stream"),
+    fwrite: transfer("out", "stream"),
+    ...Object.fromEntries(["read", "pread", "recv"].map((name) => [name, transfer("in", "descriptor")])),
+    ...Object.fromEntries(["write", "pwrite", "send"].map((name) => [name, transfer("out", "descriptor")])),
     getchar: readCharacter,
     getc: readCharacter,
     fgetc: readCharacter,

@@ -50,6 +50,28 @@ function scrambleObject(frame: Frame, address: Expression, type: CType): void {
   }
 }
 
+/** The first byte that an operand points to stands for all that is read there. */
+export function readThrough({ frame, node, operand }: Call, index: number): void {
+  const text = node.operands[index];
+  if (!text || text.type.kind !== "pointer" || stringIn(text) !== undefined) return;
+  const address = operand(index);
+  frame.code.when(address, () =>
+    frame.code.emit({ kind: "touch", address, size: 1, writes: false, atomic: false }, text.span),
+  );
+}
+
+/** The C library reads what it is given as `const`. Of other functions nobody knows. */
+export function readConstants(call: Call): void {
+  const { frame, node, callee } = call;
+  callee.type.parameters.forEach((type, index) => {
+    const isRead = type.kind === "pointer" && isConstant(type.target) && stringIn(node.operands[index]) === undefined;
+    if (!isRead) return;
+    if (callee.system) readThrough(call, index);
+    else
+      frame.builder.assumptions.add(`what ${callee.name} reads through its pointers is valid, and races with nothing`);
+  });
+}
+
 export function writeThrough({ frame, node, callee, operand }: Call, index: number): void {
   const written = node.operands[index];
   if (!written || stringIn(written) !== undefined) return;
@@ -178,6 +200,7 @@ export function outside(call: Call): Expression | undefined {
   }
   if (/^(__VERIFIER_)?nondet_/.test(name)) return nondeterministic(call);
   maySetErrno(call);
+  readConstants(call);
   if (UNCOMPUTED.test(name))
     return call.wanted ? frame.code.havoc(valueType(node.type), { unmodelled: name }, node.span) : undefined;
   if (UNMODELLED.test(name)) {
