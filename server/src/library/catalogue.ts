@@ -78,11 +78,33 @@ export const QUERIES = anyOf(
   "gettimeofday|clock_get(time|res)|getrusage|pthread_\\w*attr_get\\w+|pthread_getschedparam",
 );
 
+type Range = readonly [least: number, most: number];
+
+const ANY_COUNT = 2 ** 31 - 1;
+
+/** What POSIX promises of these functions' results, and of these members of the structs that its functions fill. */
+export const RANGES: ReadonlyMap<string, Range> = new Map<string, Range>([
+  ...["getpid", "getppid", "gettid", "sysconf", "getpagesize", "get_nprocs"].map(
+    (name) => [name, [1, ANY_COUNT]] as const,
+  ),
+  ...["time", "clock", "tv_sec"].map((name) => [name, [0, Number.MAX_SAFE_INTEGER]] as const),
+  ["rand_r", [0, ANY_COUNT]],
+  ["tv_nsec", [0, 999_999_999]],
+  ["tv_usec", [0, 999_999]],
+  ["tm_sec", [0, 60]],
+  ["tm_min", [0, 59]],
+  ["tm_hour", [0, 23]],
+  ["tm_mday", [1, 31]],
+  ["tm_mon", [0, 11]],
+  ["tm_wday", [0, 6]],
+  ["tm_yday", [0, 365]],
+]);
+
 /** Pure functions whose results Heddle does not compute. */
 export const UNCOMPUTED = anyOf(
   "(a?(sin|cos|tan)h?|atan2|sqrt|cbrt|hypot|pow|exp2?|expm1|log(2|10|1p)?|erfc?|[lt]gamma|ldexp)[fl]?",
   "(ceil|floor|trunc|l{0,2}round|l{0,2}rint|nearbyint|fmod|remainder|fma|fm(in|ax)|fabs|copysign)[fl]?",
-  "atof|difftime|(hton|ntoh)[sl]|__builtin_(isnan|isinf|isfinite|signbit|fpclassify|nan|inf|huge_val|parity)\\w*",
+  "atof|difftime|[de]rand48|(hton|ntoh)[sl]|__builtin_(isnan|isinf|isfinite|signbit|fpclassify|nan|inf|huge_val|parity)\\w*",
 );
 
 /** To take these as functions that only return a value would hide what they do to threads or to control. */

@@ -1,11 +1,11 @@
 /** Functions that have no body, no contract and no model in the library. */
 import { type CType, sizeOf } from "../c/ctypes";
 import type { Expression as CExpression, CFunction } from "../c/syntax";
-import { HARMLESS, QUERIES, UNCOMPUTED, UNMODELLED } from "../library/catalogue";
+import { HARMLESS, QUERIES, RANGES, UNCOMPUTED, UNMODELLED } from "../library/catalogue";
 import { opaqueCells } from "../library/opaque";
 import { constant } from "../model/build";
 import type { Expression } from "../model/expression";
-import { POINTER } from "../model/types";
+import { highest, POINTER } from "../model/types";
 import { anyOf, anyValue, type Area, pointersInto, scramble, single, unknownFunction } from "./arbitrary";
 import { type Call, callLibrary } from "./calls";
 import type { Frame } from "./frame";
@@ -72,6 +72,22 @@ export function readConstants(call: Call): void {
   });
 }
 
+/** Any value that POSIX allows the result or the member of this name. */
+function promisedValue({ code }: Frame, name: string, type: CType): Expression | undefined {
+  const range = RANGES.get(name);
+  const cell = valueType(type);
+  if (!range || cell.kind !== "int") return undefined;
+  const [least, most] = [range[0], Math.min(range[1], Number(highest(cell)))];
+  return term.arithmetic("+", code.below(most - least + 1, cell), constant(least, cell));
+}
+
+function fillMembers(frame: Frame, address: Expression, type: CType): void {
+  for (const member of type.kind === "record" ? (type.record.layout?.members ?? []) : []) {
+    const value = promisedValue(frame, member.name, member.type);
+    if (value) frame.code.store(term.moved(address, member.offset), value);
+  }
+}
+
 export function writeThrough({ frame, node, callee, operand }: Call, index: number): void {
   const written = node.operands[index];
   if (!written || stringIn(written) !== undefined) return;
@@ -82,8 +98,10 @@ export function writeThrough({ frame, node, callee, operand }: Call, index: numb
   const type = writtenType(written);
   if (term.rootOf(address).kind === "constant") return;
   if (!type || sizeOf(type) === undefined) scramble(frame, address);
-  else if (isAggregate(type)) scrambleObject(frame, address, type);
-  else {
+  else if (isAggregate(type)) {
+    scrambleObject(frame, address, type);
+    if (callee.system && inner.kind === "address") fillMembers(frame, address, type);
+  } else {
     const contents = type.kind === "pointer" ? outsidePointer(frame, callee, type.target) : anyValue(frame, type);
     frame.code.store(address, contents, written.span);
   }
@@ -216,5 +234,7 @@ export function outside(call: Call): Expression | undefined {
     frame.builder.bounds.add(`${name} never calls a function that it is given`);
   node.operands.forEach((_, index) => writeThrough(call, index));
   if (callee.attributes.has("noreturn")) frame.code.emit({ kind: "halt", scope: "abort" }, node.span);
-  return anyResult(call);
+  const promised = callee.system && call.wanted ? promisedValue(frame, name, node.type) : undefined;
+  if (promised) frame.builder.assumptions.add(`${name} succeeds`);
+  return promised ?? anyResult(call);
 }

@@ -2,7 +2,12 @@ import { expect, test } from "vitest";
 import { checkText } from "../helpers";
 import { formOf } from "../prove/twins";
 
-const BUFFER_HEADERS = "#include <pthread.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <unistd.h>\n";
+const HEADERS = "#include <pthread.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <unistd.h>\n";
+
+async function verdictsOf(text, kind) {
+  const verdictOf = async (side) => (await checkText(formOf(text, side), { kinds: [kind] })).verdict(kind);
+  return [await verdictOf(0), await verdictOf(1)];
+}
 
 test.each([
   ["memory", "char b[4]; read(0, b, «4¦8»);"],
@@ -18,13 +23,23 @@ test.each([
     'pthread_t t; int n; pthread_create(&t, 0, edit, 0); sscanf(text + «0¦2», "%1d", &n); pthread_join(t, 0);',
   ],
 ])("a buffer of the C library is checked for %s: %s", async (kind, body) => {
-  const text = `${BUFFER_HEADERS}char text[4]; void *edit(void *unused) { text[2] = 1; return 0; } int main(void) { ${body} }`;
-  const verdictOf = async (side) => (await checkText(formOf(text, side), { kinds: [kind] })).verdict(kind);
-  expect([await verdictOf(0), await verdictOf(1)]).toEqual(["proved", "violated"]);
+  const text = `${HEADERS}char text[4]; void *edit(void *unused) { text[2] = 1; return 0; } int main(void) { ${body} }`;
+  expect(await verdictsOf(text, kind)).toEqual(["proved", "violated"]);
 });
 
 test("a function of the program's own keeps its meaning under a name of the library's", async () => {
   const text = `int read(int port, int *to, int count);
     int main(void) { int row[2] = {0}; read(1, row, 2); /*@ assert row[1] == 0; */ }`;
   expect((await checkText(text)).verdict("assertion")).toBe("violated");
+});
+
+test.each([
+  "unsigned seed = 1; int row[4]; row[rand_r(&seed) % «4¦5»] = 1;",
+  "int row[4]; row[(getpid() - «1¦2») % 4] = 1;",
+  "int row[4]; row[time(0) % «4¦5»] = 1;",
+  "struct timespec now; int row[10]; clock_gettime(CLOCK_MONOTONIC, &now); row[now.tv_nsec / «100000000¦10000000»] = 1;",
+  "time_t now = 0; struct tm date; int row[«12¦11»]; localtime_r(&now, &date); row[date.tm_mon] = 1;",
+])("a value of the C library stays in its range: %s", async (body) => {
+  const text = `${HEADERS}#include <time.h>\nint main(void) { ${body} }`;
+  expect(await verdictsOf(text, "memory")).toEqual(["proved", "violated"]);
 });
