@@ -10,7 +10,8 @@ import type { Files, Span } from "../model/source";
 import { dataInvariantsOf, isOperation } from "./abstraction";
 import { aloneProgram, initialProgram } from "./alone";
 import { assemble, propertyOf } from "./assemble";
-import { clausesOf, has } from "./survey";
+import { positionsIn } from "./shapes";
+import { clausesOf, has, reachableFrom, survey, variablesIn } from "./survey";
 import { rootsOf, setupFunctions, wholeProgram } from "./threads";
 import { Unit } from "./unit";
 
@@ -41,6 +42,25 @@ function goalsBeyondThreads(unit: Unit, source: CFunction, program: Program): nu
   return program.goals.filter((goal) => data.includes(goal) || isOwnFrame(goal));
 }
 
+function reachesPrivateMemory({ target }: Unit, source: CFunction): boolean {
+  const named = variablesIn([...reachableFrom(source)].map(({ body }) => body));
+  return (
+    source.parameters.some(({ type }) => positionsIn(type, ({ kind }) => kind === "pointer", target).length > 0) ||
+    [...named].some(({ storage, system }) => storage === "thread" && !system)
+  );
+}
+
+/** A `requires` that is proved says nothing of the calls in code that is not checked. */
+function warnOfUncheckedCalls(unit: Unit, checked: ReadonlySet<CFunction>): void {
+  for (const caller of unit.program.functions.filter((source) => !source.system && !checked.has(source)))
+    survey(caller.body, (node) => {
+      const callee = node.kind === "call" && node.callee.kind === "function" ? node.callee.function : undefined;
+      if (!callee || clausesOf(callee, "requires").length === 0) return;
+      const reason = `no thread reaches ${caller.name}, and it has no annotation`;
+      unit.report("warnings", node.span, `This call is not checked against the requires of ${callee.name}: ${reason}.`);
+    });
+}
+
 function lowerAll(unit: Unit): Lowered {
   const { functions } = unit.program;
   const roots = rootsOf(unit);
@@ -61,8 +81,7 @@ function lowerAll(unit: Unit): Lowered {
   const programs = results.map(({ program }) => program);
   const checked = new Set(reached);
   for (const source of functions) {
-    const isFramed =
-      clausesOf(source, "assigns").length > 0 && source.parameters.some(({ type }) => type.kind === "pointer");
+    const isFramed = clausesOf(source, "assigns").length > 0 && reachesPrivateMemory(unit, source);
     const inFull = unit.verifiedAlone.has(source);
     if (!inFull && !(source.body && reached.has(source) && (isFramed || isOperation(unit, source)))) continue;
     const { program, builder } = assemble(unit, source, (made) =>
@@ -77,6 +96,7 @@ function lowerAll(unit: Unit): Lowered {
       clause.span,
       `This ${clause.kind} clause is not checked: the file has no main, thread, task or handler.`,
     );
+  warnOfUncheckedCalls(unit, checked);
   const [whole] = threadless ? [] : programs;
   // Like the built-in kinds, assertions have a result even when there is none to break.
   if (whole && !unit.properties.some(({ kind }) => kind === "assertion")) {
