@@ -147,11 +147,12 @@ test("a result names the callee's clauses, and an edit of its body leaves the ca
   expect(first.result("p").assumptions).toEqual(
     expect.arrayContaining(["guarantee ticks of tick", "ensures grown of tick"]),
   );
-  const edited = ticker("count = 1 + count");
-  const [second, alone] = [await check(edited + WORKERS), await checkText(edited, PROVER)];
+  const second = await check(ticker("count = 1 + count") + WORKERS);
   expect(second.verdict("p")).toBe("proved");
-  expect(second.statistics["prove.queries"]).toBeGreaterThan(0);
-  expect(second.statistics["prove.queries"]).toBeLessThanOrEqual(1.2 * alone.statistics["prove.queries"]);
+  const [all, again] = [first, second].map(({ statistics }) => statistics["prove.proofs"]);
+  expect(again).toBeGreaterThan(0);
+  // The callers' assertion and guarantee, the callee's requires and rely, and memory.
+  expect(all - again).toBe(5);
 });
 
 test("nothing is proved from a clause that the body breaks", SLOW, async () => {

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { fileKey, InputError } from "../host/files";
-import type { Check, Job } from "../host/job";
+import { type Check, type Job, since } from "../host/job";
 import { Overdue } from "../model/overdue";
 import { formatJson } from "../report/json";
 import { exitStatus, messageOf, type Outcome, refusal, startOf, tally } from "../report/outcome";
@@ -41,8 +41,7 @@ async function checkHereIfSmall(job: Job, hooks?: VerifyHooks): Promise<Outcome>
     if (!(error instanceof Overdue)) throw error;
   }
   const checker = await startChecker();
-  const timeoutSeconds = Math.max(0, budget - (Date.now() - started) / 1000);
-  return checker.check({ ...job, verify: { ...job.verify, timeoutSeconds } }, hooks).finally(() => checker.dispose?.());
+  return checker.check(since(started, job), hooks).finally(() => checker.dispose?.());
 }
 
 /** Checks the programs, several at once, and hands over the outcomes in the programs' order. */

@@ -2,19 +2,18 @@ import { Overdue } from "../model/overdue";
 import { type Outcome, refusal } from "../report/outcome";
 import type { VerifyHooks } from "../verify/options";
 import { verify } from "../verify/verify";
-import type { Job } from "./job";
+import { type Job, since } from "./job";
 import { complaintOf, load } from "./load";
 
 /** Checks a program in this process. It throws only `Overdue`, if the job sets a deadline for reading. */
 export async function check(job: Job, hooks?: VerifyHooks): Promise<Outcome> {
-  const started = performance.now();
+  const started = Date.now();
   const { paths } = job;
   try {
     const compilation = await load(job);
     const { errors, warnings, sources } = compilation;
     if (errors.length > 0) return { ...refusal(paths), errors, warnings, sources };
-    const timeoutSeconds = Math.max(0, job.verify.timeoutSeconds - (performance.now() - started) / 1000);
-    const report = await verify(compilation, { ...job.verify, timeoutSeconds }, hooks);
+    const report = await verify(compilation, since(started, job).verify, hooks);
     return { ...report, paths, errors, warnings: [...warnings, ...report.warnings], sources };
   } catch (error) {
     if (error instanceof Overdue) throw error;

@@ -1,5 +1,6 @@
 /** The process that `Checker` starts. It stays warm between jobs, and ends with its parent. */
 import { check } from "./check";
+import { since } from "./job";
 import type { Order, Reply } from "./messages";
 import { precondition } from "./precondition";
 
@@ -12,9 +13,10 @@ function reply(message: Reply): void {
 async function obey(order: Order): Promise<void> {
   if (order.kind === "stop") return running?.abort();
   running = new AbortController();
+  const job = since(order.sent, order.job);
   const product = await (order.kind === "wp"
-    ? precondition(order.job)
-    : check(order.job, { signal: running.signal, onProgress: (progress) => reply({ kind: "progress", progress }) }));
+    ? precondition(job)
+    : check(job, { signal: running.signal, onProgress: (progress) => reply({ kind: "progress", progress }) }));
   reply({ kind: "done", product });
 }
 

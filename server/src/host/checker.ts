@@ -3,7 +3,7 @@ import { assetPath } from "../model/assets";
 import { OUT_OF_TIME } from "../model/overdue";
 import { type Outcome, refusal, startOf } from "../report/outcome";
 import type { VerifyHooks } from "../verify/options";
-import type { Job } from "./job";
+import { type Job, since } from "./job";
 import type { Answer, Order, Products, Reply } from "./messages";
 
 /** How long a process may take to answer once it is told to stop, before it is killed. */
@@ -66,11 +66,10 @@ export class Checker {
     hooks: VerifyHooks,
   ): Promise<Ending<Products[Kind]>> {
     const ending = this.queue.then(async () => {
-      const started = performance.now();
+      const started = Date.now();
       const first = await this.attempt(kind, job, hooks);
       if ("product" in first || !first.crashed) return first;
-      const timeoutSeconds = Math.max(0, job.verify.timeoutSeconds - (performance.now() - started) / 1000);
-      return this.attempt(kind, { ...job, verify: { ...job.verify, timeoutSeconds } }, hooks);
+      return this.attempt(kind, since(started, job), hooks);
     });
     this.queue = ending;
     return ending;
@@ -114,7 +113,7 @@ export class Checker {
       child.on("message", receive).on("exit", crash).on("error", crash);
       signal?.addEventListener("abort", stop);
       giveUpAfter(job.verify.timeoutSeconds * 1000 + this.overtimeMilliseconds, OUT_OF_TIME);
-      send({ kind, job });
+      send({ kind, job, sent: Date.now() });
     });
   }
 }

@@ -16,3 +16,9 @@ export interface Job extends Input {
 }
 
 export type Check = (job: Job, hooks?: VerifyHooks) => Promise<Outcome>;
+
+/** The job with what is left of its budget, if that began at `started`, as `Date.now()` counts. */
+export function since(started: number, job: Job): Job {
+  const timeoutSeconds = Math.max(0, job.verify.timeoutSeconds - (Date.now() - started) / 1000);
+  return { ...job, verify: { ...job.verify, timeoutSeconds } };
+}

@@ -10,8 +10,9 @@ export interface Products {
   readonly wp: Answer;
 }
 
-/** The checker's process does one piece of work at a time. */
-export type Order = { readonly kind: keyof Products; readonly job: Job } | { readonly kind: "stop" };
+/** The checker's process does one piece of work at a time. Its budget counts from when it was `sent`, by `Date.now()`. */
+export type Order =
+  { readonly kind: keyof Products; readonly job: Job; readonly sent: number } | { readonly kind: "stop" };
 
 export type Reply =
   | { readonly kind: "progress"; readonly progress: Progress }

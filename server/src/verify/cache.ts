@@ -81,7 +81,8 @@ export class Cache {
       // A place that was reached is taken to be reached still while the callees' contracts stay: it only decides a warning.
       const { hash, properties } = proof?.byContracts || (!proof && !ledger.replays) ? modular : whole;
       // A proof that failed is explained by line, so it is kept only for the very same layout.
-      const layout = namesLines(knowledge) ? layoutOf(program) : "";
+      const isShown = proof !== undefined || ledger.replays;
+      const layout = isShown && namesLines(knowledge) ? layoutOf(program) : "";
       const useful = ledger.replays ? !witness : true;
       if (useful && properties.includes(goal))
         put(this.entries, `${settings}${hash}${layout} ${properties.indexOf(goal)}`, {

@@ -257,6 +257,7 @@ class Scheduler {
       found: (finding) => {
         if (this.over) return;
         ledger.record(finding, engine, engine === "prove" && contracts);
+        if (finding.outcome === "proved") statistics[`${engine}.proofs`] = (statistics[`${engine}.proofs`] ?? 0) + 1;
         if (engine === "explore" && finding.outcome === "bounded")
           this.exhaustive[finding.exhaustive ? "add" : "delete"](finding.property);
         if (engine !== "explore" && finding.outcome === "proved") this.solverStalls = Date.now() + this.patience;
