@@ -39,9 +39,11 @@ export class Origins {
     this.named = new Set(nodes.flatMap((node) => (node.kind === "function" ? [node.function] : [])));
     for (const parameter of parameters)
       if (parameter.type.kind === "pointer") this.add(holderOf(parameter), [parameter]);
+    // A survey meets the last node first. In the text's order most flows settle in one pass.
+    const ordered = nodes.toReversed();
     while (this.grown) {
       this.grown = false;
-      for (const node of nodes) this.follow(node);
+      for (const node of ordered) this.follow(node);
     }
   }
 
