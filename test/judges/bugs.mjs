@@ -130,7 +130,7 @@ export const BUGS = [
   },
   {
     title: "a function alone never finds two arguments side by side",
-    seed: 1,
+    seed: 14,
     file: "lower/pointer-arguments.ts",
     from: "if (exposed.has(variable) && ",
     to: "if (false && ",
@@ -138,7 +138,7 @@ export const BUGS = [
   },
   {
     title: "the arguments of a function alone never point into linked memory",
-    seed: 1,
+    seed: 341,
     file: "lower/links.ts",
     from: "if (ways.length > 0)",
     to: "if (false)",
