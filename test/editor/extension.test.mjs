@@ -87,6 +87,7 @@ test("the state table gets a squiggle, a hover with the trace, a lens and gutter
   await expect.poll(() => editor.marks()).toContain("violated");
   const hover = await editor.hover(/Write[^]*writeindex: \d → \d/);
   expect(await editor.texts("th", hover)).toEqual(["Step", "Thread", "Line", "What changed"]);
+  expect(await editor.text("td", hover)).toMatch(/Write[^]*writeindex: \d → \d/);
   await screenshot(page, "hover");
 });
 

@@ -10,7 +10,7 @@ import type { Files, Span } from "../model/source";
 import { dataInvariantsOf, isOperation } from "./abstraction";
 import { aloneProgram, initialProgram } from "./alone";
 import { assemble, propertyOf } from "./assemble";
-import { positionsIn } from "./shapes";
+import { holdsPointers } from "./shapes";
 import { clausesOf, has, reachableFrom, survey, variablesIn } from "./survey";
 import { rootsOf, setupFunctions, wholeProgram } from "./threads";
 import { Unit } from "./unit";
@@ -42,12 +42,17 @@ function goalsBeyondThreads(unit: Unit, source: CFunction, program: Program): nu
   return program.goals.filter((goal) => data.includes(goal) || isOwnFrame(goal));
 }
 
-function reachesPrivateMemory({ target }: Unit, source: CFunction): boolean {
+function mayAssignPrivateMemory({ target }: Unit, source: CFunction): boolean {
+  if (clausesOf(source, "assigns").length === 0) return false;
+  if (
+    holdsPointers(
+      target,
+      source.parameters.map(({ type }) => type),
+    )
+  )
+    return true;
   const named = variablesIn([...reachableFrom(source)].map(({ body }) => body));
-  return (
-    source.parameters.some(({ type }) => positionsIn(type, ({ kind }) => kind === "pointer", target).length > 0) ||
-    [...named].some(({ storage, system }) => storage === "thread" && !system)
-  );
+  return [...named].some(({ storage, system }) => storage === "thread" && !system);
 }
 
 /** A `requires` that is proved says nothing of the calls in code that is not checked. */
@@ -81,9 +86,12 @@ function lowerAll(unit: Unit): Lowered {
   const programs = results.map(({ program }) => program);
   const checked = new Set(reached);
   for (const source of functions) {
-    const isFramed = clausesOf(source, "assigns").length > 0 && reachesPrivateMemory(unit, source);
     const inFull = unit.verifiedAlone.has(source);
-    if (!inFull && !(source.body && reached.has(source) && (isFramed || isOperation(unit, source)))) continue;
+    if (
+      !inFull &&
+      !(source.body && reached.has(source) && (mayAssignPrivateMemory(unit, source) || isOperation(unit, source)))
+    )
+      continue;
     const { program, builder } = assemble(unit, source, (made) =>
       aloneProgram(made, source, keepsInvariants && !source.static),
     );

@@ -18,7 +18,7 @@ import { hiddenCell } from "./globals";
 import { impliedFrame } from "./implied-frame";
 import { outsidePointer } from "./outside";
 import { forEachStretch, frozen } from "./regions";
-import { isAggregate, positionsIn, valueType } from "./shapes";
+import { holdsPointers, isAggregate, valueType } from "./shapes";
 import { liveScope } from "./statements";
 import { performSteps, stepsOf } from "./steps";
 import { clausesOf, has, isRecursive, type Node, survey } from "./survey";
@@ -130,10 +130,6 @@ export function leaveContract(contract: Contract): void {
   }
 }
 
-function holdsPointers(frame: Frame, types: readonly CExpression["type"][]): boolean {
-  return types.some((type) => positionsIn(type, (part) => part.kind === "pointer", frame.unit.target).length > 0);
-}
-
 function assignedTypes(source: CFunction): CExpression["type"][] {
   return clausesOf(source, "assigns").flatMap((clause) => clause.locations.map(({ place }) => place.type));
 }
@@ -169,14 +165,14 @@ export function summaryOf(contract: Contract): ModelFunction["summary"] {
   if (!isCoveredAlone(builder, source) || clausesOf(source, "rely").length > 0) return undefined;
   const stated = assignsProperty(contract);
   const types = stated === undefined ? inferredFrame(source)?.map(({ type }) => type) : assignedTypes(source);
-  if (!types || holdsPointers(frame, [source.type.result, ...types])) return undefined;
+  if (!types || holdsPointers(frame.unit.target, [source.type.result, ...types])) return undefined;
   if (BEYOND_CONTRACTS.some((feature) => builder.uses(feature))) return undefined;
   const claims = clausesOf(source, "requires", "ensures").map((clause) =>
     frame.claim(clause, clause.kind, clause.formula),
   );
   // Alone it has only the memory that its contract asks for. A run that ends by going beyond that goes on in a caller.
   const parameters = source.parameters.map(({ type }) => type);
-  const isLent = holdsPointers(frame, parameters) || builder.uses("pointers in memory");
+  const isLent = holdsPointers(frame.unit.target, parameters) || builder.uses("pointers in memory");
   return {
     function: instance(builder, source, "summary"),
     restsOn: [...(stated === undefined ? [] : [stated]), ...claims, ...(isLent ? [frame.unit.builtin.memory] : [])],
@@ -199,7 +195,7 @@ export function standInOf(contract: Contract): ModelFunction["standIn"] {
   // Its own proof would assume invariants that need not hold at this call.
   if (unit.clauses("dataInvariant").length > 0 || (builder.subject && unit.clauses("invariant").length > 0))
     return undefined;
-  if (isRecursive(source) || holdsPointers(frame, [source.type.result])) return undefined;
+  if (isRecursive(source) || holdsPointers(frame.unit.target, [source.type.result])) return undefined;
   const stated = assignsProperty(contract);
   const isFramed = stated !== undefined || globalsWrittenBy(source) !== undefined;
   if (!stepsOf(guaranteeOf(contract))?.every(({ regions }) => isFramed || regions)) return undefined;
@@ -243,7 +239,7 @@ export function performContract(contract: Contract): void {
   const { builder, code } = frame;
   if (role === "called") builder.assumptions.add(`${source.name}, which has no body, does what its contract says`);
   const pointers = `the pointers that ${source.name} assigns point to none of the program's memory`;
-  if (!source.body && holdsPointers(frame, changedTypes(source))) builder.bounds.add(pointers);
+  if (!source.body && holdsPointers(frame.unit.target, changedTypes(source))) builder.bounds.add(pointers);
   changeLocks(contract, "acquires");
   const ensures = clausesOf(source, "ensures");
   const ensured = term.and(...ensures.map((clause) => condition(resultContext(contract), clause.formula.expression)));

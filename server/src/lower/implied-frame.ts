@@ -8,7 +8,7 @@ import type { Contract } from "./contracts";
 import { globalsWrittenBy } from "./effects";
 import { regionsOf } from "./formulas";
 import { globalObject, isConstant } from "./globals";
-import { isMove, Origins } from "./origins";
+import { Origins } from "./origins";
 import { isWritable } from "./outside";
 import { frozen } from "./regions";
 import { pointee } from "./shapes";
@@ -52,9 +52,7 @@ export function impliedFrame({ frame, source, parameters }: Contract): ImpliedFr
   const nodes = nodesIn(effects);
   const origins = new Origins(source, nodes);
   const later = afterwards(nodes);
-  const stepped = later.flatMap((node) =>
-    (node.kind === "offset" || node.kind === "index") && isMove(node) ? origins.of(node.base) : [],
-  );
+  const stepped = origins.stepped(later);
   const declared = clausesOf(source, "requires")
     .flatMap((clause) => conjunctsOf(clause.formula.expression))
     .flatMap((part) => (part.kind === "valid" ? regionsOf({ builder, frame, parameters }, part.locations) : []));

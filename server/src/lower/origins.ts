@@ -17,7 +17,7 @@ export function isZero(node: Expression): boolean {
 }
 
 /** An index into a whole array stays within the object that holds the array. */
-export function isMove({ base, index }: { readonly base: Expression; readonly index: Expression }): boolean {
+function isMove({ base, index }: { readonly base: Expression; readonly index: Expression }): boolean {
   return withoutCasts(base).kind !== "decay" && !isZero(index);
 }
 
@@ -90,6 +90,14 @@ export class Origins {
     if (place.kind === "member") return this.at(place.base);
     if (place.kind === "dereference") return this.of(place.pointer);
     return place.kind === "index" ? [...this.of(place.base), ...(isMove(place) ? (["moved"] as const) : [])] : [];
+  }
+
+  /** Of the pointers that these nodes index or move. */
+  stepped(nodes: readonly Node[]): Source[] {
+    return nodes.flatMap((node) => {
+      if (node.kind === "offset" || node.kind === "index") return isMove(node) ? this.of(node.base) : [];
+      return node.kind === "update" ? this.of(node) : [];
+    });
   }
 
   private in(holder: object): Source[] {

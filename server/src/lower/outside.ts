@@ -61,7 +61,7 @@ export function readThrough({ frame, node, operand }: Call, index: number): void
 }
 
 /** The C library reads what it is given as `const`. Of other functions nobody knows. */
-export function readConstants(call: Call): void {
+function readConstants(call: Call): void {
   const { frame, node, callee } = call;
   callee.type.parameters.forEach((type, index) => {
     const isRead = type.kind === "pointer" && isConstant(type.target) && stringIn(node.operands[index]) === undefined;

@@ -58,11 +58,7 @@ function greatest({ code }: Frame, lengths: readonly Expression[]): Expression |
 }
 
 /** What `requires` promises only under a condition may be missing. Assuming it later rules out the wrong choices. */
-function countFor(
-  frame: Frame,
-  certain: readonly Expression[],
-  possible: readonly Expression[],
-): Expression | undefined {
+function countFor(frame: Frame, certain: readonly Expression[], possible: readonly Expression[]): Expression {
   const least = greatest(frame, certain) ?? constant(1, LONG);
   const counts = [least, ...possible.map((length) => greatest(frame, [least, length]) ?? least)];
   const distinct = [...new Map(counts.map((count) => [keyOf(count), count])).values()];

@@ -185,6 +185,10 @@ export function positionsIn(type: CType, test: (part: CType) => boolean, target:
     );
 }
 
+export function holdsPointers(target: Target, types: readonly CType[]): boolean {
+  return types.some((type) => positionsIn(type, (part) => part.kind === "pointer", target).length > 0);
+}
+
 export function countOf(position: Position): number {
   return position.strides.reduce((product, stride) => product * stride.count, 1);
 }

@@ -4,7 +4,7 @@ import type { Locations } from "../c/clauses";
 import type { CType } from "../c/ctypes";
 import type { CFunction, Expression } from "../c/syntax";
 import type { Builder } from "./builder";
-import { isMove, isZero, type Origin, Origins, type Source } from "./origins";
+import { isZero, type Origin, Origins, type Source } from "./origins";
 import { compatible, pointee } from "./shapes";
 import { clausesOf, has, type Node, nodesIn, reachableFrom, withoutCasts } from "./survey";
 
@@ -151,10 +151,7 @@ export function surroundingsOf(builder: Builder, source: CFunction): Surrounding
     ...tellingLocations(source, invariants, nodes, origins).flatMap(({ place }) => origins.at(place)),
     ...nodes.filter(comparesPointers).flatMap((node) => neighboursIn(node, origins)),
   ];
-  const stepped = nodes.flatMap((node) => {
-    if (node.kind === "offset" || node.kind === "index") return isMove(node) ? origins.of(node.base) : [];
-    return node.kind === "update" ? origins.of(node) : [];
-  });
+  const stepped = origins.stepped(nodes);
   const linksRows = nodes
     .flatMap((node) => (node.kind === "valid" ? node.locations.map(({ place }) => origins.at(place)) : []))
     .some((sources) => sources.includes("memory") && sources.includes("moved"));

@@ -73,7 +73,7 @@ export class Run {
   readonly owed: { readonly point: number; readonly locals: Int32Array }[] = [];
   /** For each access that may race: its thread, its start and end in the store, and its flags. */
   readonly accesses: number[] = [];
-  /** The properties with a quantifier whose values were not all tried. */
+  /** The properties that the search cannot prove, each with the bound that says why. */
   readonly doubted = new Map<PropertyId, string>();
   /** The points where values that stand for something unmodelled were sampled. */
   readonly unmodelled = new Set<number>();
